@@ -1,0 +1,221 @@
+#include "lib/base/units.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+#include "lib/base/util.h"
+
+struct unit {
+    const char *name;
+    double factor;
+};
+
+static const struct unit time_units[] = {
+    {"ns", 1e-9},      {"us", 1e-6}, {"\u00B5s", 1e-6},
+    {"\u03BCs", 1e-6}, {"ms", 1e-3}, {"s", 1},
+    {"min", 60},       {"h", 3600},  {0},
+};
+
+static const struct unit frequency_units[] = {{"Hz", 1}, {"kHz", 1e3}, {"MHz", 1e6}, {0}};
+
+static const char *skip_spaces(const char *text)
+{
+    static const char no_break_space[] = "\u00A0";
+
+    for (;;) {
+        if (*text == ' ')
+            text++;
+        else if (strncmp(text, no_break_space, strlen(no_break_space)) == 0)
+            text += strlen(no_break_space);
+        else
+            return text;
+    }
+}
+
+static bool parse_quantity(const char *text, const struct unit *units, double *value)
+{
+    char *end;
+
+    text = skip_spaces(text);
+    double number = strtod(text, &end);
+    /* strtod also takes "inf", "nan" and hexadecimal. */
+    if (end == text || strspn(text, "0123456789.eE+-") < (size_t)(end - text))
+        return false;
+
+    const char *name = skip_spaces(end);
+    for (const struct unit *unit = units; unit->name; unit++) {
+        size_t length = strlen(unit->name);
+
+        if (strncasecmp(name, unit->name, length) == 0 && *skip_spaces(name + length) == '\0') {
+            *value = number * unit->factor;
+            return isfinite(*value);
+        }
+    }
+    return false;
+}
+
+bool parse_duration(const char *text, double *seconds)
+{
+    return parse_quantity(text, time_units, seconds);
+}
+
+bool parse_frequency(const char *text, double *hertz)
+{
+    return parse_quantity(text, frequency_units, hertz);
+}
+
+bool parse_hex(const char *text, double *value)
+{
+    if (strncasecmp(text, "0x", 2) != 0)
+        return false;
+
+    size_t digits = strspn(text + 2, "0123456789abcdefABCDEF");
+    if (digits == 0 || text[2 + digits] != '\0')
+        return false;
+    *value = strtod(text, NULL);
+    return true;
+}
+
+/* In the shape, 0 stands for a digit. */
+static bool has_shape(const char *text, const char *shape)
+{
+    for (; *shape; text++, shape++) {
+        if (*shape == '0' ? !isdigit((unsigned char)*text) : *text != *shape)
+            return false;
+    }
+    return true;
+}
+
+static int two_digits(const char *text)
+{
+    return (text[0] - '0') * 10 + (text[1] - '0');
+}
+
+static bool parse_zone(const char *text, int64_t *offset_s)
+{
+    *offset_s = 0;
+    if (strcasecmp(text, "Z") == 0)
+        return true;
+    if ((*text != '+' && *text != '-') || !has_shape(text + 1, "00:00") || text[6] != '\0')
+        return false;
+
+    int64_t hours = two_digits(text + 1), minutes = two_digits(text + 4);
+    *offset_s = (hours * 60 + minutes) * (*text == '-' ? -60 : 60);
+    return hours < 24 && minutes < 60;
+}
+
+bool parse_utc(const char *text, int64_t *utc_ns)
+{
+    if (!has_shape(text, "0000-00-00") || !text[10] || !strchr("Tt ", text[10]) ||
+        !has_shape(text + 11, "00:00:00"))
+        return false;
+
+    int year = two_digits(text) * 100 + two_digits(text + 2);
+    const struct tm given = {.tm_year = year - 1900,
+                             .tm_mon = two_digits(text + 5) - 1,
+                             .tm_mday = two_digits(text + 8),
+                             .tm_hour = two_digits(text + 11),
+                             .tm_min = two_digits(text + 14),
+                             .tm_sec = two_digits(text + 17)};
+    struct tm normal = given;
+    int64_t seconds = timegm(&normal), fraction_ns = 0, offset_s;
+    /* timegm turns 30 February into March. Past 2200, nanoseconds near the end of 64 bits. */
+    if (year < 1970 || year > 2200 || normal.tm_mon != given.tm_mon ||
+        normal.tm_mday != given.tm_mday || normal.tm_hour != given.tm_hour ||
+        normal.tm_min != given.tm_min)
+        return false;
+
+    text += 19;
+    if (has_shape(text, ".0")) {
+        text++;
+        for (int64_t weight = NS_PER_S / 10; isdigit((unsigned char)*text); weight /= 10)
+            fraction_ns += (*text++ - '0') * weight;
+    }
+    if (!parse_zone(text, &offset_s))
+        return false;
+    *utc_ns = (seconds - offset_s) * NS_PER_S + fraction_ns;
+    return true;
+}
+
+/* Exact, with no zeros at the end. */
+static struct label decimal_label(int64_t ns, int64_t ns_per_unit, const char *unit)
+{
+    struct label label;
+    int64_t size = llabs(ns), rest = size % ns_per_unit;
+
+    snprintf(label.text, sizeof label.text, "%s%" PRId64 "%s", ns < 0 ? "-" : "",
+             size / ns_per_unit, rest ? "." : "");
+    for (int64_t weight = ns_per_unit / 10; rest; rest %= weight, weight /= 10)
+        append(label.text, sizeof label.text, "%d", (int)(rest / weight));
+    append(label.text, sizeof label.text, "%s", unit);
+    return label;
+}
+
+struct label duration_label(int64_t ns)
+{
+    int64_t size = llabs(ns), hour_ns = 3600 * NS_PER_S;
+
+    if (size >= hour_ns && size % hour_ns == 0)
+        return decimal_label(ns, hour_ns, "h");
+    if (size >= NS_PER_S || size == 0)
+        return decimal_label(ns, NS_PER_S, "s");
+    if (size >= NS_PER_MS)
+        return decimal_label(ns, NS_PER_MS, "ms");
+    return size >= NS_PER_US ? decimal_label(ns, NS_PER_US, "us") : decimal_label(ns, 1, "ns");
+}
+
+struct label seconds_label(int64_t ns)
+{
+    return decimal_label(ns, NS_PER_S, "");
+}
+
+struct label frequency_label(double hertz)
+{
+    const struct unit *unit = &frequency_units[(hertz >= 1e3) + (hertz >= 1e6)];
+    struct label label;
+
+    snprintf(label.text, sizeof label.text, "%.9g%s", hertz / unit->factor, unit->name);
+    return label;
+}
+
+struct label utc_label(int64_t utc_ns)
+{
+    struct label label = {""};
+    time_t seconds = (time_t)(utc_ns / NS_PER_S);
+    struct tm parts;
+
+    if (gmtime_r(&seconds, &parts))
+        strftime(label.text, sizeof label.text, "%Y-%m-%dT%H:%M:%S", &parts);
+    append(label.text, sizeof label.text, ".%09" PRId64 "Z", utc_ns % NS_PER_S);
+    return label;
+}
+
+int64_t seconds_to_ns(double seconds)
+{
+    return llround(seconds * 1e9);
+}
+
+/* value * numerator / denominator, without overflowing on years of ticks. */
+static int64_t scale(int64_t value, int64_t numerator, int64_t denominator)
+{
+    if (value < 0)
+        return -scale(-value, numerator, denominator);
+    return value / denominator * numerator +
+           (value % denominator * numerator + denominator / 2) / denominator;
+}
+
+int64_t ticks_to_ns(int64_t ticks, int64_t clock_hz)
+{
+    return scale(ticks, NS_PER_S, clock_hz);
+}
+
+int64_t ns_to_ticks(int64_t ns, int64_t clock_hz)
+{
+    return scale(ns, clock_hz, NS_PER_S);
+}

@@ -1,0 +1,44 @@
+#include "lib/base/util.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void *must_have(void *memory)
+{
+    if (!memory)
+        abort();
+    return memory;
+}
+
+void *must_alloc(size_t count, size_t size)
+{
+    return must_have(calloc(count ? count : 1, size));
+}
+
+void *must_grow(void *memory, size_t count, size_t size)
+{
+    return must_have(reallocarray(memory, count ? count : 1, size));
+}
+
+char *must_format(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return must_have(length < 0 ? NULL : text);
+}
+
+void append(char *buffer, size_t size, const char *format, ...)
+{
+    size_t used = strlen(buffer);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(buffer + used, size - used, format, arguments);
+    va_end(arguments);
+}

@@ -1,0 +1,95 @@
+/* A chip's register map, read from etc/chips/. It is all that a driver and its simulator share. */
+#pragma once
+
+#include "lib/base/names.h"
+#include "lib/base/schema.h"
+
+/* How well an entry's position is known. */
+enum confidence { CONFIDENCE_DOCUMENTED, CONFIDENCE_DERIVED, CONFIDENCE_SISTER, CONFIDENCE_GUESS };
+
+/* When a written value takes effect. */
+enum update {
+    UPDATE_SCK, /* at once */
+    UPDATE_VD,  /* as the next field begins */
+    UPDATE_SG,  /* as the line after the sensor gate line begins */
+    UPDATE_SCP, /* as the next region that uses it begins */
+};
+
+extern const char *const confidence_names[];
+extern const char *const update_names[];
+
+/* A named group of bits in one word. */
+struct reg {
+    const char *name;
+    uint16_t address; /* in a block, the offset from its first word */
+    uint8_t shift;
+    uint8_t width;
+    uint32_t reset; /* the value after a reset; 0 where it is unknown */
+    enum update update;
+    enum confidence confidence;
+};
+
+/* The fixed registers, or a layout that repeats in the chip's memory, such as a V-sequence. */
+struct block {
+    const char *name;
+    struct reg *regs;
+    size_t count;
+};
+
+/* A number that is not a register, such as where the memory begins. */
+struct constant {
+    const char *name;
+    uint32_t value;
+    enum confidence confidence;
+};
+
+struct map {
+    const char *chip;
+    const char *family;
+    int64_t max_clock_hz;
+    unsigned adc_bits;
+    unsigned address_bits;
+    unsigned word_bits; /* of the widest word */
+    struct block fixed;
+    struct block *blocks;
+    size_t block_count;
+    struct constant *constants;
+    size_t constant_count;
+};
+
+extern const struct schema map_schema, overlay_schema;
+
+/* The chips that have a built-in map. */
+struct hint map_chips(void);
+bool map_exists(const char *chip);
+
+/* The built-in map of the chip, with the overlay file applied unless that is NULL. */
+struct map *map_load(const char *chip, const char *overlay, struct error *error);
+void map_free(struct map *map);
+
+/* NULL if there is none of that name. */
+const struct block *map_block(const struct map *map, const char *name);
+const struct reg *block_find(const struct block *block, const char *name);
+
+/*
+ * For names that the caller's family always has. An overlay cannot remove an entry, so a miss is
+ * a mistake in the program, and aborts.
+ */
+const struct reg *block_reg(const struct block *block, const char *format, ...) PRINTF_LIKE(2)
+    __attribute__((returns_nonnull));
+uint32_t map_constant(const struct map *map, const char *name);
+
+static inline uint32_t reg_max(const struct reg *reg)
+{
+    return (uint32_t)((UINT64_C(1) << reg->width) - 1);
+}
+
+static inline uint32_t reg_mask(const struct reg *reg)
+{
+    return reg_max(reg) << reg->shift;
+}
+
+static inline uint32_t reg_value(const struct reg *reg, uint32_t word)
+{
+    return word >> reg->shift & reg_max(reg);
+}

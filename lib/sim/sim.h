@@ -1,0 +1,104 @@
+/*
+ * A chip as it behaves. It sees only the bytes on the wire and the levels on its input pins, and
+ * shares nothing with the drivers but the register map. Time is in ticks: pixel clocks since
+ * sim_open(). It moves only in sim_run().
+ */
+#pragma once
+
+#include "lib/chips/map.h"
+
+#define SIM_NEVER INT64_MAX
+#define SIM_MAX_PINS 64
+
+enum sim_level { SIM_LOW, SIM_HIGH, SIM_FLOATING };
+
+enum sim_input {
+    SIM_SYNC,    /* rests high */
+    SIM_RESET,   /* rests high; low holds the chip in reset */
+    SIM_VDRIVER, /* not a pin of the chip: high while the board powers the vertical driver */
+};
+
+struct sim_pin {
+    const char *name; /* as the data sheet prints it */
+    bool pixel_rate;  /* toggles in every pixel: H1, RG, SHP */
+};
+
+struct sim_edge {
+    int64_t tick;
+    double fraction; /* of a tick, from 0 up to 1; only pixel-rate pins have one */
+    unsigned pin;    /* index in the pins of struct sim */
+    enum sim_level level;
+};
+
+struct sim_setup {
+    int64_t clock_hz;
+    /*
+     * The board has a timing master of its own. It gives a slave chip VD and HD with the lengths
+     * that the chip is programmed for, from the moment when the chip could follow them.
+     */
+    bool external_sync;
+    void *context;
+    /*
+     * Each change of a watched pin, in order of time. Never two for one pin at one moment, unless
+     * a call of sim_transfer() or sim_input() lies between them.
+     */
+    void (*on_edge)(void *context, const struct sim_edge *edge);
+    /* A rule of the data sheet was broken, or the chip was asked for what is not simulated. */
+    void (*on_breach)(void *context, int64_t tick, const char *rule);
+};
+
+struct sim;
+
+/* What a family implements. The functions below say what each does. */
+struct sim_family {
+    const char *name;
+    struct sim *(*open)(const struct map *map, const struct sim_setup *setup);
+    void (*close)(struct sim *sim);
+    void (*transfer)(struct sim *sim, const uint8_t *bytes, size_t count);
+    void (*input)(struct sim *sim, enum sim_input input, bool level);
+    void (*run)(struct sim *sim, int64_t until);
+    int64_t (*next_field)(const struct sim *sim);
+    enum sim_level (*level)(const struct sim *sim, unsigned pin);
+    uint32_t (*word)(const struct sim *sim, uint32_t address);
+};
+
+/* A family's own struct begins with this one. */
+struct sim {
+    const struct sim_family *family;
+    const struct map *map;
+    struct sim_setup setup;
+    const struct sim_pin *pins;
+    unsigned pin_count;
+    uint64_t
+        watched; /* bit n: report the edges of pin n. With none, a field costs next to nothing */
+    int64_t now;
+    int64_t fields;     /* how many have begun */
+    int64_t field_tick; /* when the last one began */
+    int64_t breaches;
+};
+
+/* The chip just after its supplies came on. The map must outlive it. */
+struct sim *sim_open(const struct map *map, const struct sim_setup *setup, struct error *error);
+void sim_close(struct sim *sim);
+
+/* The bytes sent during one chip select, each most significant bit first. It takes no time. */
+void sim_transfer(struct sim *sim, const uint8_t *bytes, size_t count);
+void sim_input(struct sim *sim, enum sim_input input, bool level);
+
+/* Does all that happens up to and including the tick `until`. */
+void sim_run(struct sim *sim, int64_t until);
+
+/* When the next field begins if nothing more is sent: always after now, or SIM_NEVER. */
+int64_t sim_next_field(const struct sim *sim);
+
+/* Right at any time, whether the pin is watched or not. */
+enum sim_level sim_level(const struct sim *sim, unsigned pin);
+
+/* The word last written there, whether it has taken effect or not. The real chips cannot tell. */
+uint32_t sim_word(const struct sim *sim, uint32_t address);
+
+/* The index of a pin, or -1. */
+int sim_find_pin(const struct sim *sim, const char *name);
+
+/* For the families. */
+void sim_breach(struct sim *sim, const char *format, ...) PRINTF_LIKE(2);
