@@ -1,1 +1,16 @@
-libcore_a_SOURCES +=
+libcore_a_SOURCES += \
+	lib/sim/ad9992/chip.h \
+	lib/sim/ad9992/clocks.c \
+	lib/sim/ad9992/counters.c \
+	lib/sim/ad9992/entries.c \
+	lib/sim/ad9992/entries.h \
+	lib/sim/ad9992/family.c \
+	lib/sim/ad9992/gpo.c \
+	lib/sim/ad9992/memory.c \
+	lib/sim/ad9992/pins.c \
+	lib/sim/ad9992/power.c \
+	lib/sim/ad9992/probe.h \
+	lib/sim/ad9992/registers.c \
+	lib/sim/ad9992/rules.c \
+	lib/sim/ad9992/shutter.c \
+	lib/sim/ad9992/timeline.c

@@ -1,0 +1,260 @@
+/* The state of a simulated AD9992, and what its files call in one another. */
+#pragma once
+
+#include "lib/sim/ad9992/entries.h"
+#include "lib/sim/ad9992/probe.h"
+
+enum {
+    ADDRESSES = 4096, /* the most that a map can have */
+    UPDATE_CLASSES = UPDATE_SCP + 1,
+    DECODED = 32, /* sequences, and fields, that are kept decoded */
+    REMEMBERED_BREACHES = 512,
+    STANDBY_3 = 3,
+};
+
+enum pin {
+    PIN_VD,
+    PIN_HD,
+    PIN_XV1,
+    PIN_XSUBCK = PIN_XV1 + V_OUTPUTS,
+    PIN_GPO1,
+    PIN_HBLK = PIN_GPO1 + GPOS,
+    PIN_CLPOB,
+    PIN_PBLK,
+    PIN_H1, /* the first at pixel rate; up to RG in the order of enum clock_name */
+    PIN_H2,
+    PIN_HL,
+    PIN_RG,
+    PIN_SHP,
+    PIN_SHD,
+    PINS
+};
+
+/* The blocks in memory, in their order, and the fixed registers. */
+enum area { AREA_PATTERN, AREA_SEQUENCE, AREA_FIELD, AREA_FIXED, AREAS };
+
+/* The bits of a word that the map lists, by update class. */
+struct word_layout {
+    uint32_t bits[UPDATE_CLASSES];
+    uint32_t listed;
+};
+
+/* Written bits that wait for one kind of moment. */
+struct waiting {
+    uint32_t bits[ADDRESSES];
+    uint16_t addresses[ADDRESSES];
+    unsigned count;
+};
+
+struct registers {
+    struct word_layout layout[AREAS][ADDRESSES];
+    uint32_t memory_start, block_words[AREA_FIXED];
+    uint32_t written[ADDRESSES], active[ADDRESSES];
+    bool defined[ADDRESSES]; /* written since the last reset */
+    struct waiting waiting[UPDATE_CLASSES];
+    uint64_t epoch; /* goes up whenever something decoded from memory may be out of date */
+};
+
+/* A V-pattern as a sequence plays it. */
+struct group {
+    uint32_t polarity;
+    int64_t start_pixel, length_pixels, repeats;
+    struct toggles clock[V_OUTPUTS]; /* for an output that is a transfer clock */
+    struct toggles gate[V_OUTPUTS];  /* for one that is a sensor gate */
+    uint32_t overlong;               /* clocks that lost a toggle past length_pixels */
+};
+
+struct sequence {
+    uint64_t epoch;
+    uint32_t number;
+    int64_t line_pixels[2]; /* even lines, then odd */
+    struct group group_a;
+    struct toggles hblk[2], blanking[BLANKINGS];
+    bool blanking_high[BLANKINGS], blanked_high[CLOCK_RG];
+};
+
+struct lines {
+    int64_t first, end; /* end is one past the last */
+};
+
+struct field_region {
+    unsigned number;
+    struct lines lines;
+    uint32_t sequence;
+    bool sweep;
+    uint64_t checked_epoch;
+};
+
+struct field {
+    uint64_t epoch;
+    uint32_t number;
+    int64_t lines, last_line_pixels, gate_line[2];
+    uint32_t masked_gates;
+    struct lines masks[BLANKINGS][MASK_AREAS];
+    struct field_region regions[REGIONS];
+    unsigned region_count;
+};
+
+/* The region that is running. */
+struct region {
+    struct field_region *plan;
+    const struct sequence *sequence;
+    int64_t tick, end_tick;
+    int64_t gate_end_tick; /* SIM_NEVER unless the end of the gate line is yet to come in it */
+};
+
+/* A moment. Its line is known only while fields run. */
+struct place {
+    int64_t tick;
+    unsigned phase;
+    int64_t line, line_tick, line_end_tick;
+};
+
+struct cycle {
+    unsigned slot;
+    bool restart;
+    bool list_changed, restart_written; /* in this field */
+};
+
+enum counter_state { COUNTER_IDLE, COUNTER_WAITING, COUNTER_COUNTING, COUNTER_EXPOSING };
+
+struct counter {
+    enum counter_state state;
+    uint32_t action, count;
+    bool repeating; /* past its first round */
+    bool stalled;   /* showing the same count as in the field before */
+    bool action_written;
+};
+
+struct shutter {
+    struct lines train; /* in lines of this field; it may begin before it and end after it */
+    int64_t fine_line;  /* the one with the high-precision pulse */
+    bool gates_masked, subck_masked;
+};
+
+struct gp_signal {
+    bool start_high, high; /* `high` is the level before the toggles of this region */
+    unsigned due;          /* bit n: toggle n belongs to this field */
+    struct toggles ticks;  /* those in this region */
+    bool manual_used, manual_running;
+};
+
+struct power {
+    bool sync_high, in_reset, vdriver_on;
+    uint32_t standby; /* these three as last acted on */
+    bool core_released, master;
+    bool core_needs_reset;
+    int64_t wake_tick;        /* when standby 3 was last left */
+    int64_t slave_start_tick; /* or SIM_NEVER */
+};
+
+struct chip {
+    struct sim sim;
+    struct entries entries;
+    struct registers registers;
+    struct power power;
+    struct sequence sequences[DECODED];
+    struct field fields[DECODED];
+    struct field *field; /* NULL while no field runs */
+    struct region region;
+    struct cycle cycle;
+    struct counter counters[COUNTERS];
+    struct shutter shutter;
+    struct gp_signal gp[GPOS];
+    uint64_t tracked; /* the pins whose probes below are up to date */
+    struct probe probes[PINS];
+    uint64_t reported[REMEMBERED_BREACHES];
+    size_t reported_count;
+};
+
+static inline bool has_bit(uint64_t bits, unsigned n)
+{
+    return bits >> n & 1;
+}
+
+static inline bool has_line(struct lines lines, int64_t line)
+{
+    return line >= lines.first && line < lines.end;
+}
+
+/* A fixed register's value in effect. */
+static inline uint32_t active(const struct chip *chip, const struct reg *reg)
+{
+    return reg_value(reg, chip->registers.active[reg->address]);
+}
+
+/* Its value as last written, in effect or not. */
+static inline uint32_t written(const struct chip *chip, const struct reg *reg)
+{
+    return reg_value(reg, chip->registers.written[reg->address]);
+}
+
+/* For the entries that clear themselves: the value, once. */
+static inline uint32_t consume(struct chip *chip, const struct reg *reg)
+{
+    uint32_t value = active(chip, reg);
+
+    chip->registers.active[reg->address] &= ~reg_mask(reg);
+    return value;
+}
+
+/* registers.c */
+void sim9992_lay_out_registers(struct chip *chip);
+void sim9992_reset_registers(struct chip *chip);
+void sim9992_write(struct chip *chip, uint32_t address, uint32_t word);
+void sim9992_latch(struct chip *chip, enum update moment);
+int64_t sim9992_block_address(const struct chip *chip, enum area area, uint32_t number);
+
+/* memory.c. What the first two return stays as it is until they are called again. */
+struct field *sim9992_load_field(struct chip *chip, uint32_t number);
+const struct sequence *sim9992_load_sequence(struct chip *chip, uint32_t number);
+void sim9992_peek_line_pixels(const struct chip *chip, uint32_t sequence, int64_t pixels[2]);
+bool sim9992_field_programmed(const struct chip *chip);
+
+/* rules.c. A fault that stands is told once, however many fields it lasts. */
+void sim9992_breach_once(struct chip *chip, const char *format, ...) PRINTF_LIKE(2);
+void sim9992_check_write(struct chip *chip, uint32_t address, uint32_t word);
+void sim9992_check_settings(struct chip *chip, uint32_t address);
+void sim9992_check_field(struct chip *chip);
+void sim9992_check_region(struct chip *chip);
+
+/* power.c */
+void sim9992_power_on(struct chip *chip);
+void sim9992_input(struct chip *chip, enum sim_input input, bool level);
+void sim9992_obey_controls(struct chip *chip);
+bool sim9992_core_runs(const struct chip *chip);
+bool sim9992_parked(const struct chip *chip);
+
+/* timeline.c */
+void sim9992_begin_field(struct chip *chip);
+void sim9992_end_field(struct chip *chip);
+int64_t sim9992_next_event(const struct chip *chip);
+void sim9992_do_event(struct chip *chip);
+int64_t sim9992_next_field(const struct chip *chip);
+struct place sim9992_place(const struct chip *chip, int64_t tick, unsigned phase);
+/* For a line from the running region's first on; SIM_NEVER for one past that region. */
+int64_t sim9992_line_tick(const struct chip *chip, int64_t line);
+int64_t sim9992_line_pixels(const struct chip *chip, int64_t line);
+/* Among those lines that lie in the running region; SIM_NEVER if none does. */
+int64_t sim9992_shortest_line_pixels(const struct chip *chip, struct lines lines);
+
+/* counters.c */
+void sim9992_step_counters(struct chip *chip);
+
+/* shutter.c */
+void sim9992_start_train(struct chip *chip);
+void sim9992_check_train(struct chip *chip);
+struct probe sim9992_probe_subck(const struct chip *chip, const struct place *place);
+
+/* gpo.c */
+void sim9992_gp_begin_field(struct chip *chip);
+void sim9992_gp_begin_region(struct chip *chip);
+void sim9992_gp_end_region(struct chip *chip);
+struct probe sim9992_probe_gpo(const struct chip *chip, unsigned index, const struct place *place);
+
+/* pins.c */
+extern const struct sim_pin sim9992_pins[PINS];
+struct probe sim9992_probe(const struct chip *chip, unsigned pin, const struct place *place);
+
+/* clocks.c */
+struct probe sim9992_probe_clock(const struct chip *chip, unsigned pin, const struct place *place);

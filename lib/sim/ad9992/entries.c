@@ -1,0 +1,216 @@
+#include "lib/sim/ad9992/entries.h"
+
+struct feature_name {
+    const char *name;
+    const char *what;
+};
+
+static const struct feature_name unsimulated_fixed[] = {
+    {"ENH_SYNC_EN", "enhanced SYNC"},
+    {"UPDATE", "a later update line"},
+    {"PREVENTUP", "holding back updates"},
+    {"VSGMASK_CTL_EN", "the fixed gate mask"},
+    {"HCNT14_EN", "a 14-bit pixel counter"},
+    {"HCLK_WIDTH", "a wide H clock"},
+    {"VDHD_MASK", "masking VD and HD"},
+    {"SUBCKTOG_UPDATE", "the other moment for SUBCK toggles"},
+    {"SG_SUPPRESS", "gate suppression"},
+    {"GPO5_OVERRIDE", "a GPO as an input"},
+    {"GPO6_OVERRIDE", "a GPO as an input"},
+    {"GPO7_OVERRIDE", "a GPO as an input"},
+    {"GPO8_OVERRIDE", "a GPO as an input"},
+};
+
+static const struct feature_name unsimulated_sequence[] = {
+    {"GROUPSEL_0", "a group other than A"},
+    {"GROUPSEL_1", "a group other than A"},
+    {"CONCAT_GRP", "concatenation"},
+    {"VREP_MODE", "alternation of repeats"},
+    {"VSEQALT_EN", "alternation of patterns"},
+    {"SPC_PAT_EN", "special pattern insertion"},
+    {"VMASK_EN", "freezing"},
+    {"HOLD", "holding"},
+    {"HBLKMODE", "an HBLK mode other than 0"},
+};
+
+_Static_assert(COUNT_OF(unsimulated_fixed) < MAX_UNSIMULATED &&
+                   COUNT_OF(unsimulated_sequence) < MAX_UNSIMULATED,
+               "a list of features needs room for its end");
+
+static const char *const clock_names[CLOCKS] = {"H1", "H2", "HL", "RG"};
+
+static void find_features(struct feature *features, const struct block *block,
+                          const struct feature_name *names, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        features[i] = (struct feature){block_reg(block, "%s", names[i].name), names[i].what};
+    features[count].reg = NULL;
+}
+
+static void find_control(struct fixed_entries *fixed, const struct block *block)
+{
+    static const char *const selectors[CLASS_SELECTORS] = {"AFE", "MISC", "VDHD"};
+
+    fixed->standby = block_reg(block, "STANDBY");
+    fixed->sw_rst = block_reg(block, "SW_RST");
+    fixed->outcontrol = block_reg(block, "OUTCONTROL");
+    fixed->tgcore_rstb = block_reg(block, "TGCORE_RSTB");
+    fixed->master = block_reg(block, "MASTER");
+    fixed->syncenable = block_reg(block, "SYNCENABLE");
+    fixed->syncpol = block_reg(block, "SYNCPOL");
+    fixed->syncsuspend = block_reg(block, "SYNCSUSPEND");
+    fixed->swsync = block_reg(block, "SWSYNC");
+    fixed->vdhdpol = block_reg(block, "VDHDPOL");
+    fixed->hdrise = block_reg(block, "HDRISE");
+    fixed->vdrise = block_reg(block, "VDRISE");
+    fixed->vsgselect = block_reg(block, "VSGSELECT");
+    fixed->vt_stby12 = block_reg(block, "VT_STBY12");
+    fixed->vt_stby3 = block_reg(block, "VT_STBY3");
+    fixed->vpatnum = block_reg(block, "VPATNUM");
+    fixed->vseqnum = block_reg(block, "VSEQNUM");
+    fixed->mode = block_reg(block, "MODE");
+    for (int i = 0; i < MODE_SLOTS; i++)
+        fixed->slot[i] = block_reg(block, "FIELD%d", i);
+    for (int i = 0; i < CLASS_SELECTORS; i++) {
+        fixed->select_sck[i] = block_reg(block, "%s_UPDT_SCK", selectors[i]);
+        fixed->select_vd[i] = block_reg(block, "%s_UPDT_VD", selectors[i]);
+    }
+}
+
+static void find_clocks(struct fixed_entries *fixed, const struct block *block)
+{
+    fixed->hclkmode = block_reg(block, "HCLKMODE");
+    fixed->hl_hblk_en = block_reg(block, "HL_HBLK_EN");
+    fixed->shploc = block_reg(block, "SHPLOC");
+    fixed->shdloc = block_reg(block, "SHDLOC");
+    fixed->shpwidth = block_reg(block, "SHPWIDTH");
+    fixed->doutphasep = block_reg(block, "DOUTPHASEP");
+    fixed->doutphasen = block_reg(block, "DOUTPHASEN");
+    for (int i = 0; i < CLOCKS; i++) {
+        fixed->clocks[i] = (struct clock_entries){
+            .rise = block_reg(block, "%sPOSLOC", clock_names[i]),
+            .fall = block_reg(block, "%sNEGLOC", clock_names[i]),
+            .polarity = block_reg(block, "%sPOL", clock_names[i]),
+            .drive = block_reg(block, "%sDRV", clock_names[i]),
+        };
+    }
+}
+
+static void find_shutter(struct fixed_entries *fixed, const struct block *block)
+{
+    static const char *const counters[COUNTERS] = {"PRIMARY", "SECOND"};
+
+    fixed->sgmask_num = block_reg(block, "SGMASK_NUM");
+    fixed->subckmask_num = block_reg(block, "SUBCKMASK_NUM");
+    fixed->subckmask_skip1 = block_reg(block, "SUBCKMASK_SKIP1");
+    fixed->subckstartline = block_reg(block, "SUBCKSTARTLINE");
+    fixed->subcknum = block_reg(block, "SUBCKNUM");
+    fixed->subck_pol = block_reg(block, "SUBCK_POL");
+    for (int i = 0; i < 2; i++) {
+        fixed->subck_tog[i] = block_reg(block, "SUBCK_TOG%d", i + 1);
+        fixed->subckhp_tog[i] = block_reg(block, "SUBCKHP_TOG%d", i + 1);
+    }
+    for (int i = 0; i < COUNTERS; i++) {
+        fixed->counters[i] = (struct counter_entries){
+            .action = block_reg(block, "%s_ACTION", counters[i]),
+            .max = block_reg(block, "%s_MAX", counters[i]),
+            .delay = block_reg(block, "%s_DELAY", counters[i]),
+            .skip = block_reg(block, "%s_SKIP", counters[i]),
+        };
+    }
+}
+
+static void find_gpos(struct fixed_entries *fixed, const struct block *block)
+{
+    fixed->manual_trig = block_reg(block, "MANUAL_TRIG");
+    fixed->gpo_output_en = block_reg(block, "GPO_OUTPUT_EN");
+    fixed->gpo_int_en = block_reg(block, "GPO_INT_EN");
+    fixed->gp_stby12 = block_reg(block, "GP_STBY12");
+    fixed->gp_stby3 = block_reg(block, "GP_STBY3");
+    for (int number = 1; number <= GPOS; number++) {
+        struct gpo_entries *gpo = &fixed->gpos[number - 1];
+        int odd = number % 2 ? number : number - 1;
+
+        gpo->protocol = block_reg(block, "GP%d_PROTOCOL", number);
+        gpo->polarity = block_reg(block, "GP%d_POL", number);
+        gpo->select = block_reg(block, "SEL_GP%d", number);
+        gpo->use_lut = block_reg(block, "GP%d_USE_LUT", number);
+        gpo->lut = block_reg(block, "LUT_FOR_GP%d%d", odd, odd + 1);
+        for (int i = 0; i < GP_TOGGLES; i++) {
+            gpo->field[i] = block_reg(block, "GP%d_TOG%d_FD", number, i + 1);
+            gpo->line[i] = block_reg(block, "GP%d_TOG%d_LN", number, i + 1);
+            gpo->pixel[i] = block_reg(block, "GP%d_TOG%d_PX", number, i + 1);
+        }
+    }
+}
+
+static void find_sequence(struct sequence_entries *sequence, const struct block *block)
+{
+    static const char *const blankings[BLANKINGS] = {"CLPOB", "PBLK"};
+
+    for (int odd = 0; odd < 2; odd++) {
+        sequence->hdlen[odd] = block_reg(block, "HDLEN%s", odd ? "O" : "E");
+        for (int i = 0; i < HBLK_TOGGLES; i++)
+            sequence->hblktog[odd][i] = block_reg(block, "HBLKTOG%s%d", odd ? "O" : "E", i + 1);
+    }
+    for (size_t i = 0; i < COUNT_OF(sequence->hblkmask); i++)
+        sequence->hblkmask[i] = block_reg(block, "HBLKMASK_%s", clock_names[i]);
+    for (int i = 0; i < BLANKINGS; i++) {
+        sequence->blanking_pol[i] = block_reg(block, "%sPOL", blankings[i]);
+        sequence->blanking_tog[i][0] = block_reg(block, "%sTOG1", blankings[i]);
+        sequence->blanking_tog[i][1] = block_reg(block, "%sTOG2", blankings[i]);
+    }
+    sequence->vsgpatsel = block_reg(block, "VSGPATSEL");
+    sequence->lastreplen_en = block_reg(block, "LASTREPLEN_EN");
+    sequence->lasttog_en = block_reg(block, "LASTTOG_EN");
+    sequence->group_a = (struct group_entries){
+        .pattern = block_reg(block, "VPATSELA"),
+        .polarity = block_reg(block, "VPOL_A"),
+        .start = block_reg(block, "VSTARTA"),
+        .length = block_reg(block, "VLENA"),
+        .repeats = block_reg(block, "VREPA_1"),
+        .last_length = block_reg(block, "LASTREPLEN_A"),
+    };
+    find_features(sequence->unsimulated, block, unsimulated_sequence,
+                  COUNT_OF(unsimulated_sequence));
+}
+
+static void find_field(struct field_entries *field, const struct block *block)
+{
+    static const char *const masks[BLANKINGS] = {"CLPMASK", "PBLKMASK"};
+
+    for (int i = 0; i < REGIONS; i++) {
+        field->seq[i] = block_reg(block, "SEQ%d", i);
+        field->mult_sweep[i] = block_reg(block, "MULT_SWEEP%d", i);
+        field->scp[i] = block_reg(block, "SCP%d", i);
+    }
+    field->vdlen = block_reg(block, "VDLEN");
+    field->hdlastlen = block_reg(block, "HDLASTLEN");
+    field->sgactline[0] = block_reg(block, "SGACTLINE1");
+    field->sgactline[1] = block_reg(block, "SGACTLINE2");
+    field->sgmask = block_reg(block, "SGMASK");
+    for (int i = 0; i < BLANKINGS; i++) {
+        for (int area = 0; area < MASK_AREAS; area++) {
+            field->mask_start[i][area] = block_reg(block, "%sSTART%d", masks[i], area + 1);
+            field->mask_end[i][area] = block_reg(block, "%sEND%d", masks[i], area + 1);
+        }
+    }
+}
+
+void sim9992_find_entries(struct entries *entries, const struct map *map)
+{
+    const struct block *pattern = map_block(map, "VPAT");
+
+    find_control(&entries->fixed, &map->fixed);
+    find_clocks(&entries->fixed, &map->fixed);
+    find_shutter(&entries->fixed, &map->fixed);
+    find_gpos(&entries->fixed, &map->fixed);
+    find_features(entries->fixed.unsimulated, &map->fixed, unsimulated_fixed,
+                  COUNT_OF(unsimulated_fixed));
+    for (int output = 0; output < V_OUTPUTS; output++) {
+        for (int i = 0; i < V_TOGGLES; i++)
+            entries->vtog[output][i] = block_reg(pattern, "XV%dTOG%d", output + 1, i + 1);
+    }
+    find_sequence(&entries->sequence, map_block(map, "VSEQ"));
+    find_field(&entries->field, map_block(map, "FIELD"));
+}
