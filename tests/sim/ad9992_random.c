@@ -1,0 +1,129 @@
+/*
+ * Random words, at random ticks. One chip leaps from edge to edge; its twin is stepped tick by tick
+ * with nothing watched. They must agree, and neither may crash or hang.
+ */
+#include "tests/sim/ad9992_bench.h"
+
+static uint32_t random_below(uint64_t *seed, uint32_t limit)
+{
+    *seed = *seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (uint32_t)(*seed >> 33) % limit;
+}
+
+static uint32_t random_address(uint64_t *seed)
+{
+    static const uint32_t ranges[][2] = {
+        {0x70, 0x16},
+        {0x70, 0x08},
+        {PATTERN_WORD(0, 0), 10},
+        {SEQUENCE_WORD(0, 0), 80},
+        {SEQUENCE_WORD(0, 0x0A), 2},
+        {FIELD_WORD(0, 0), 16},
+        {0x21, 0x18},
+    };
+    const uint32_t *range = ranges[random_below(seed, COUNT_OF(ranges))];
+
+    return range[0] + random_below(seed, range[1]);
+}
+
+/* Mostly small values, which put toggles inside the line and boundaries inside the field. */
+static uint32_t random_word(uint64_t *seed)
+{
+    static const uint32_t limits[] = {3, 8, 30, 120};
+    uint32_t limit = limits[random_below(seed, COUNT_OF(limits))];
+
+    if (random_below(seed, 10) == 0)
+        return random_below(seed, 1 << 28);
+
+    uint32_t low = random_below(seed, limit);
+    return PAIR(low, random_below(seed, limit));
+}
+
+static void compare_until(struct bench *leaper, struct bench *stepper, int64_t until,
+                          enum sim_level *levels)
+{
+    size_t next = 0;
+
+    sim_run(leaper->sim, until);
+    while (stepper->sim->now < until) {
+        int64_t expected_field = sim_next_field(stepper->sim), fields = stepper->sim->fields;
+
+        bench_wait(stepper, 1);
+        assert_int_equal(stepper->sim->fields - fields, stepper->sim->now == expected_field);
+        for (; next < leaper->edge_count; next++) {
+            const struct sim_edge *edge = &leaper->edges[next];
+
+            if ((double)edge->tick + edge->fraction > (double)stepper->sim->now)
+                break;
+            assert_int_not_equal(levels[edge->pin], edge->level);
+            levels[edge->pin] = edge->level;
+        }
+        for (unsigned pin = 0; pin < stepper->sim->pin_count; pin++)
+            assert_int_equal(levels[pin], sim_level(stepper->sim, pin));
+    }
+    assert_int_equal(next, leaper->edge_count);
+    leaper->edge_count = 0;
+}
+
+static struct bench *short_field_camera(void)
+{
+    struct bench *bench = running_camera();
+
+    bench->any_breach_allowed = true;
+    put(bench, FIELD_WORD(0, 0), 1 << 5, 1 << 22, 100, PAIR(0, 3), PAIR(6, 0), 0, 0, PAIR(0, 9));
+    put(bench, 0x75, 7 << 14);
+    bench_fields(bench, 1);
+    return bench;
+}
+
+TEST(edges_agree_with_levels_at_every_tick)
+{
+    for (uint64_t run = 0; run < 12; run++) {
+        struct bench *leaper = short_field_camera(), *stepper = short_field_camera();
+        enum sim_level levels[SIM_MAX_PINS] = {0};
+        uint64_t seed = run;
+
+        leaper->sim->watched = UINT64_MAX;
+        for (unsigned pin = 0; pin < leaper->sim->pin_count; pin++)
+            levels[pin] = sim_level(leaper->sim, pin);
+        for (int step = 0; step < 60; step++) {
+            uint32_t address = random_address(&seed), word = random_word(&seed);
+
+            put(leaper, address, word);
+            put(stepper, address, word);
+            if (random_below(&seed, 10) == 0) {
+                pulse_sync(leaper);
+                pulse_sync(stepper);
+            }
+            compare_until(leaper, stepper, leaper->sim->now + 1 + random_below(&seed, 500), levels);
+        }
+        bench_close(leaper);
+        bench_close(stepper);
+    }
+}
+
+TEST(garbage_in_every_word_still_gives_fields)
+{
+    for (uint64_t run = 0; run < 12; run++) {
+        struct bench *bench = running_camera();
+        uint64_t seed = run;
+
+        bench->any_breach_allowed = true;
+        for (uint32_t address = 0x21; address <= 0xFFF; address++)
+            put(bench, address, run % 2 ? random_word(&seed) : random_below(&seed, 1 << 28));
+        bench_watch(bench, "VD XV1 XSUBCK GPO1");
+        bench_fields(bench, 8);
+        assert_true(bench->breach_count > 0);
+        bench_close(bench);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(edges_agree_with_levels_at_every_tick),
+        cmocka_unit_test(garbage_in_every_word_still_gives_fields),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
