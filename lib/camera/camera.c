@@ -1,0 +1,171 @@
+#include "lib/camera/camera.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/base/text.h"
+#include "lib/base/units.h"
+#include "lib/camera/geometry.h"
+#include "lib/camera/reading.h"
+
+enum { USUAL_SPI_HZ = 10000000 };
+
+/* The shutter words of each field are sent after its gate line. */
+#define LEAST_AFTER_GATE_NS (500 * NS_PER_US)
+
+const char *const line_names[] = {"vd", "sync", "reset", "trigger", "vdriver", NULL};
+const char *const output_names[] = {"strobe", "shutter", NULL};
+
+static char *read_path(const struct node *object, const char *key)
+{
+    const char *name = get_string(object, key, NULL);
+
+    return name ? path_beside(object->document->file, name) : NULL;
+}
+
+static bool read_sensor(struct camera *camera, struct error *error)
+{
+    char *path = read_path(&camera->root, "sensor");
+    struct node node = node_get(&camera->root, "sensor");
+    struct error cause;
+
+    camera->sensor = sensor_load(path, &cause);
+    free(path);
+    if (!camera->sensor && cause.kind == ERROR_IO)
+        return bad_node(&node, error, "cannot be read: %s", cause.message);
+    if (!camera->sensor)
+        *error = cause;
+    return camera->sensor != NULL;
+}
+
+static bool check_time_after_gates(const struct camera *camera, struct error *error)
+{
+    for (size_t i = 0; i < camera->sensor->field_count; i++) {
+        const struct field *field = &camera->sensor->fields[i];
+        struct node gate = node_get(&field->node, "gate");
+        int64_t left_ns = ticks_to_ns(field_ticks(field, field->lines) -
+                                          field_line_tick(field, field->gate_line + 2),
+                                      camera->clock_hz);
+
+        if (left_ns < LEAST_AFTER_GATE_NS)
+            return bad_node(&gate, error,
+                            "leaves %s of the field for the next field's writes, which need %s; "
+                            "add lines, or begin the field nearer to the gate",
+                            duration_label(left_ns).text, duration_label(LEAST_AFTER_GATE_NS).text);
+    }
+    return true;
+}
+
+static bool same_pin(const struct node *a, const struct node *b)
+{
+    return a->json && b->json && json_object_equal(a->json, b->json);
+}
+
+static bool read_pins(struct camera *camera, struct error *error)
+{
+    const struct sensor *sensor = camera->sensor;
+    struct node pins = node_get(&camera->root, "pins"), parked = node_get(&camera->root, "parked");
+    const struct node *by_signal[] = {&pins, &parked};
+    size_t index;
+
+    for (size_t i = 0; i < COUNT_OF(by_signal); i++) {
+        node_foreach (member, by_signal[i]) {
+            if (!names_resolve(sensor_signals(sensor), member.key, "signal", &member.node, &index,
+                               error))
+                return false;
+        }
+    }
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        const struct signal *signal = &sensor->signals[i];
+
+        camera->pins[i] = node_get(&pins, signal->name);
+        camera->parked[i] = get_integer(&parked, signal->name, signal->idle) != 0;
+        if (!camera->pins[i].json)
+            return bad_node(&camera->pins[i], error, "is missing; every signal needs a pin");
+        for (size_t other = 0; other < i; other++) {
+            if (same_pin(&camera->pins[i], &camera->pins[other]))
+                return bad_node(&camera->pins[i], error, "has the same pin as %s",
+                                sensor->signals[other].name);
+        }
+    }
+    return true;
+}
+
+static bool read_outputs(struct camera *camera, struct error *error)
+{
+    struct node outputs = node_get(&camera->root, "outputs");
+
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        struct node node = node_get(&outputs, output_names[i]);
+        bool active = strcmp(get_string(&node, "active", "high"), "high") == 0;
+
+        camera->outputs[i] = (struct output_wiring){.pin = node_get(&node, "pin"),
+                                                    .rest = i == OUTPUT_SHUTTER ? active : !active,
+                                                    .settle_ns = get_ns(&node, "settle", 0)};
+    }
+
+    const struct node *shutter = &camera->outputs[OUTPUT_SHUTTER].pin;
+    return !same_pin(&camera->outputs[OUTPUT_STROBE].pin, shutter) ||
+           bad_node(shutter, error, "is the strobe's pin too");
+}
+
+static bool read_lines(struct camera *camera, struct error *error)
+{
+    struct node gpio = node_get(&camera->root, "gpio"), sync = node_get(&camera->root, "sync");
+
+    for (size_t i = 0; i < LINE_COUNT; i++) {
+        struct node node = node_get(&gpio, line_names[i]);
+        bool by_name = node_has(&node, "line");
+
+        if (node.json &&
+            (node_has(&node, "chip") == by_name || node_has(&node, "offset") == by_name))
+            return bad_node(&node, error, "must have either \"line\", or \"chip\" and \"offset\"");
+        camera->lines[i] = (struct line_wiring){.wired = node.json != NULL,
+                                                .node = node,
+                                                .name = get_string(&node, "line", NULL),
+                                                .chip = get_string(&node, "chip", NULL),
+                                                .offset = (unsigned)get_integer(&node, "offset", 0),
+                                                .inverted = get_bool(&node, "invert", false),
+                                                .settle_ns = get_ns(&node, "settle", 0)};
+    }
+    return camera->master || camera->lines[LINE_VD].wired ||
+           bad_node(&sync, error, "is \"slave\", so gpio.vd must tell when fields begin");
+}
+
+struct camera *camera_load(const char *path, struct error *error)
+{
+    struct document *document = schema_read(&camera_schema, path, error);
+    if (!document)
+        return NULL;
+
+    struct camera *camera = must_alloc(1, sizeof *camera);
+    struct node root = node_of_document(document);
+    struct node spi = node_get(&root, "spi"), listen = node_get(&root, "listen");
+
+    camera->document = document;
+    camera->root = root;
+    camera->chip = get_string(&root, "chip", "");
+    camera->overlay = read_path(&root, "overlay");
+    camera->accept_unconfirmed = get_bool(&root, "accept_unconfirmed", false);
+    camera->clock_hz = get_integer(&root, "pixel_clock", 0);
+    camera->master = strcmp(get_string(&root, "sync", "master"), "master") == 0;
+    camera->spi_device = get_string(&spi, "device", NULL);
+    camera->spi_hz = get_integer(&spi, "speed", min64(USUAL_SPI_HZ, camera->clock_hz / 2));
+    camera->socket = read_path(&listen, "unix");
+    if (read_sensor(camera, error) && check_time_after_gates(camera, error) &&
+        read_pins(camera, error) && read_outputs(camera, error) && read_lines(camera, error))
+        return camera;
+    camera_free(camera);
+    return NULL;
+}
+
+void camera_free(struct camera *camera)
+{
+    if (!camera)
+        return;
+    sensor_free(camera->sensor);
+    document_free(camera->document);
+    free(camera->overlay);
+    free(camera->socket);
+    free(camera);
+}

@@ -1,0 +1,53 @@
+/* One board: its chip, its sensor and its wiring. See docs/files.md. */
+#pragma once
+
+#include "lib/camera/sensor.h"
+
+#define BUILTIN_CAMERA "builtin:cameras/icx204-ad9992.json"
+
+/* The host's GPIO lines. */
+enum line { LINE_VD, LINE_SYNC, LINE_RESET, LINE_TRIGGER, LINE_VDRIVER, LINE_COUNT };
+extern const char *const line_names[];
+
+struct line_wiring {
+    bool wired;
+    struct node node;
+    const char *name; /* or NULL, and then: */
+    const char *chip;
+    unsigned offset;
+    bool inverted;
+    int64_t settle_ns;
+};
+
+/* The outputs that shots drive. */
+enum output { OUTPUT_STROBE, OUTPUT_SHUTTER, OUTPUT_COUNT };
+extern const char *const output_names[];
+
+struct output_wiring {
+    struct node pin; /* absent if the board has no such output */
+    bool rest;       /* the level outside shots: strobe dark, shutter open */
+    int64_t settle_ns;
+};
+
+struct camera {
+    struct document *document;
+    struct node root; /* a driver reads edges, drive_ma and registers from here */
+    struct sensor *sensor;
+    const char *chip;
+    char *overlay; /* a path, or NULL */
+    bool accept_unconfirmed;
+    int64_t clock_hz;
+    bool master;
+    struct node pins[MAX_SIGNALS]; /* by signal: the name of the chip's pin */
+    bool parked[MAX_SIGNALS];
+    struct output_wiring outputs[OUTPUT_COUNT];
+    struct line_wiring lines[LINE_COUNT];
+    const char *spi_device; /* or NULL */
+    int64_t spi_hz;
+    char *socket; /* a path, or NULL */
+};
+
+extern const struct schema camera_schema;
+
+struct camera *camera_load(const char *path, struct error *error);
+void camera_free(struct camera *camera);

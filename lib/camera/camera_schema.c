@@ -1,0 +1,77 @@
+#include "lib/camera/camera.h"
+
+#define LINE_MEMBERS \
+    {"line", SCHEMA_STRING, .summary = "The line's name, as gpioinfo prints it."}, \
+        {"chip", SCHEMA_STRING, .summary = "The GPIO chip's label; needs offset."}, \
+        {"offset", SCHEMA_INTEGER, RANGE(0, 65535)}, \
+    { \
+        "invert", SCHEMA_BOOL, .summary = "The board inverts this line." \
+    }
+
+#define OUTPUT_MEMBERS(active_means) \
+    {"pin", SCHEMA_STRING, REQUIRED}, \
+    { \
+        "active", SCHEMA_STRING, active_means, CHOICES("high", "low") \
+    }
+
+static const struct schema outputs[] = {
+    {"strobe", SCHEMA_OBJECT, MEMBERS(OUTPUT_MEMBERS("The level that lights it; high if absent."))},
+    {"shutter", SCHEMA_OBJECT,
+     MEMBERS(OUTPUT_MEMBERS("The level that holds it open; high if absent."),
+             {"settle", SCHEMA_DURATION, "The time that it needs to close.", RANGE(0, 10)})},
+    {0},
+};
+
+static const struct schema lines[] = {
+    {"vd", SCHEMA_OBJECT, "In: falls as a field begins.", MEMBERS(LINE_MEMBERS)},
+    {"sync", SCHEMA_OBJECT, "Out: the SYNC pin. Without it, SYNC is sent over SPI.",
+     MEMBERS(LINE_MEMBERS)},
+    {"reset", SCHEMA_OBJECT, "Out: low resets the chip.", MEMBERS(LINE_MEMBERS)},
+    {"trigger", SCHEMA_OBJECT, "In: rises to start a waiting shot.", MEMBERS(LINE_MEMBERS)},
+    {"vdriver", SCHEMA_OBJECT, "Out: high powers the vertical driver.",
+     MEMBERS(LINE_MEMBERS, {"settle", SCHEMA_DURATION,
+                            "The time that its supplies need to rise or fall.", RANGE(0, 1)})},
+    {0},
+};
+
+const struct schema camera_schema = {
+    "camera", SCHEMA_OBJECT, "One camera board, for ccdtg.",
+    MEMBERS(
+        FORMAT_MEMBERS, {"chip", SCHEMA_STRING, REQUIRED},
+        {"overlay", SCHEMA_STRING, .summary = "A file that corrects or confirms the register map."},
+        {"accept_unconfirmed", SCHEMA_BOOL,
+         .summary = "Run on real hardware although some register positions are guesses."},
+        {"pixel_clock", SCHEMA_FREQUENCY, REQUIRED, RANGE(1e5, 1e8)},
+        {"clock", SCHEMA_OBJECT, "What feeds the chip's clock input.",
+         MEMBERS({"crystal", SCHEMA_BOOL, .summary = "The chip drives a crystal."},
+                 {"double_rate", SCHEMA_BOOL, .summary = "It runs at twice the pixel clock."})},
+        {"sync", SCHEMA_STRING, "Who makes VD and HD; master if absent.",
+         CHOICES("master", "slave")},
+        {"sensor", SCHEMA_STRING, "The sensor file.", REQUIRED},
+        {"pins", SCHEMA_OBJECT, "The chip's pin for each signal.", REQUIRED,
+         ITEM(NULL, SCHEMA_STRING)},
+        {"parked", SCHEMA_OBJECT, "Levels while the clocks are stopped; idle if absent.",
+         ITEM(NULL, SCHEMA_INTEGER, RANGE(0, 1))},
+        {"outputs", SCHEMA_OBJECT, .members = outputs},
+        {"edges", SCHEMA_OBJECT, "High-speed edges, in the chip's steps of a pixel.",
+         ITEM(NULL, SCHEMA_EITHER,
+              MEMBERS({NULL, SCHEMA_INTEGER, RANGE(-255, 255)},
+                      {NULL, SCHEMA_ARRAY, RANGE(2, 2),
+                       ITEM(NULL, SCHEMA_INTEGER, RANGE(-255, 255))}))},
+        {"drive_ma", SCHEMA_OBJECT, "Drive current of the H and RG pins.",
+         ITEM(NULL, SCHEMA_NUMBER, RANGE(0, 100))},
+        {"h1_blanked", SCHEMA_STRING, "H1 during HBLK; low if absent.", CHOICES("low", "high")},
+        {"startup", SCHEMA_OBJECT, "The mode, and any parameter of settings.set.",
+         MEMBERS({"mode", SCHEMA_STRING, .summary = "The sensor's first if absent."},
+                 {"exposure", SCHEMA_DURATION, RANGE(0, 86400)},
+                 {"frame_period", SCHEMA_DURATION, RANGE(0, 86400)}),
+         ITEM(NULL, SCHEMA_NUMBER)},
+        {"registers", SCHEMA_OBJECT, "Raw values by name, applied over the compiled ones.",
+         ITEM(NULL, SCHEMA_WORD, RANGE(0, UINT32_MAX))},
+        {"spi", SCHEMA_OBJECT,
+         MEMBERS({"device", SCHEMA_STRING, REQUIRED},
+                 {"speed", SCHEMA_FREQUENCY, "10MHz, or half the pixel clock, if absent.",
+                  RANGE(1e4, 1e8)})},
+        {"gpio", SCHEMA_OBJECT, "The host's lines; each is optional.", .members = lines},
+        {"listen", SCHEMA_OBJECT,
+         MEMBERS({"unix", SCHEMA_STRING, .summary = "The path of the socket."})})};

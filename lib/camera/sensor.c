@@ -1,0 +1,272 @@
+#include "lib/camera/sensor.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "lib/camera/reading.h"
+
+static const char *const kind_names[] = {"transfer", "gate", "substrate", NULL};
+
+static bool find_signal(const struct sensor *sensor, const struct member *member,
+                        enum signal_kind kind, size_t *index, struct error *error)
+{
+    if (!names_resolve(sensor_signals(sensor), member->key, "signal", &member->node, index, error))
+        return false;
+    return sensor->signals[*index].kind == kind ||
+           bad_node(&member->node, error, "is a %s signal, and only %s signals belong here",
+                    kind_names[sensor->signals[*index].kind], kind_names[kind]);
+}
+
+static bool read_signal(struct sensor *sensor, const struct member *entry, struct error *error)
+{
+    size_t index = sensor->signal_count++;
+    struct signal *signal = &sensor->signals[index];
+    struct node pulse = node_get(&entry->node, "pulse");
+    int kind = names_find(names_of_list(kind_names), get_string(&entry->node, "kind", ""));
+
+    *signal = (struct signal){entry->key, entry->node, (enum signal_kind)kind,
+                              get_integer(&entry->node, "idle", 0) != 0};
+    sensor->still.start[index] = signal->idle;
+    if (signal->kind != SIGNAL_SUBSTRATE)
+        return !pulse.json || bad_node(&pulse, error, "belongs only to the substrate signal");
+    if (span_used(sensor->substrate_pulse))
+        return bad_node(&entry->node, error, "is a second substrate signal; there can be one");
+    if (!pulse.json)
+        return bad_node(&pulse, error, "is missing; it must be [from, to], in pixels");
+    sensor->substrate = index;
+    return read_span(&pulse, &sensor->substrate_pulse, error);
+}
+
+static bool read_pattern(struct sensor *sensor, const struct member *entry, struct error *error)
+{
+    struct pattern *pattern = &sensor->patterns[sensor->pattern_count++];
+    struct node start = node_get(&entry->node, "start");
+    struct node toggles = node_get(&entry->node, "toggles");
+    size_t signal;
+
+    *pattern = sensor->still;
+    pattern->name = entry->key;
+    pattern->node = entry->node;
+    pattern->length_pixels = get_integer(&entry->node, "length", 0);
+    node_foreach (member, &start) {
+        if (!find_signal(sensor, &member, SIGNAL_TRANSFER, &signal, error))
+            return false;
+        pattern->start[signal] = node_number(&member.node) != 0;
+    }
+    node_foreach (member, &toggles) {
+        if (!find_signal(sensor, &member, SIGNAL_TRANSFER, &signal, error) ||
+            !read_toggles(&member.node, &pattern->toggles[signal], error))
+            return false;
+    }
+    return true;
+}
+
+static bool read_sequence(struct sensor *sensor, const struct member *entry, struct error *error)
+{
+    struct sequence *sequence = &sensor->sequences[sensor->sequence_count++];
+    const struct node *node = &entry->node;
+    struct node pattern = node_get(node, "pattern"), hblk = node_get(node, "hblk");
+    struct node clpob = node_get(node, "clpob"), pblk = node_get(node, "pblk");
+    size_t index;
+
+    *sequence = (struct sequence){.name = entry->key,
+                                  .node = *node,
+                                  .line_pixels = get_integer(node, "length", 0),
+                                  .pattern = &sensor->still,
+                                  .start_pixel = get_integer(node, "start", 0),
+                                  .repeats = get_integer(node, "repeats", 1)};
+    if (pattern.json) {
+        if (!read_reference(&pattern, NAMES_OF(sensor->patterns, sensor->pattern_count), "pattern",
+                            &index, error))
+            return false;
+        sequence->pattern = &sensor->patterns[index];
+    } else if (node_has(node, "start") || node_has(node, "repeats")) {
+        return bad_node(&pattern, error, "is missing; start and repeats place a pattern");
+    }
+    return read_toggles(&hblk, &sequence->hblk, error) &&
+           read_span(&clpob, &sequence->clpob, error) && read_span(&pblk, &sequence->pblk, error);
+}
+
+static bool read_region(const struct sensor *sensor, struct field *field, const struct node *node,
+                        struct error *error)
+{
+    struct region *region = &field->regions[field->region_count++];
+    struct node line = node_get(node, "line"), name = node_get(node, "sequence");
+    int64_t first = get_integer(node, "line", 0);
+    size_t index;
+
+    if (!read_reference(&name, NAMES_OF(sensor->sequences, sensor->sequence_count), "sequence",
+                        &index, error))
+        return false;
+    if (region == field->regions && first != 0)
+        return bad_node(&line, error, "must be 0 in a field's first region, not %" PRId64, first);
+    if (region != field->regions) {
+        if (first <= region[-1].first_line || first >= field->lines)
+            return bad_node(&line, error,
+                            "must be from %" PRId64 " to %" PRId64 " (after the region before it, "
+                            "and inside the field), not %" PRId64,
+                            region[-1].first_line + 1, field->lines - 1, first);
+        region[-1].lines = first - region[-1].first_line;
+    }
+    *region = (struct region){.node = *node,
+                              .first_line = first,
+                              .lines = field->lines - first,
+                              .line_pixels = sensor->sequences[index].line_pixels,
+                              .sequence = &sensor->sequences[index],
+                              .sweep = get_bool(node, "sweep", false)};
+    field->last_line_pixels = region->line_pixels;
+    return true;
+}
+
+static bool read_gate(const struct sensor *sensor, struct field *field, struct error *error)
+{
+    struct node gate = node_get(&field->node, "gate"), pulses = node_get(&gate, "pulses");
+    size_t signal;
+
+    field->gate_line = get_integer(&gate, "line", 0);
+    field->gate_end_pixel = INT64_MAX;
+    node_foreach (member, &pulses) {
+        if (!find_signal(sensor, &member, SIGNAL_GATE, &signal, error) ||
+            !read_span(&member.node, &field->gates[signal], error))
+            return false;
+        field->gate_end_pixel = min64(field->gate_end_pixel, field->gates[signal].to);
+    }
+    return true;
+}
+
+static bool read_field(struct sensor *sensor, const struct member *entry, struct error *error)
+{
+    struct field *field = &sensor->fields[sensor->field_count];
+    struct node regions = node_get(&entry->node, "regions");
+
+    *field = (struct field){.name = entry->key,
+                            .node = entry->node,
+                            .index = sensor->field_count++,
+                            .lines = get_integer(&entry->node, "lines", 0),
+                            .regions = must_alloc(node_count(&regions), sizeof(struct region))};
+    for (size_t i = 0; i < node_count(&regions); i++) {
+        struct node region = node_at(&regions, i);
+
+        if (!read_region(sensor, field, &region, error))
+            return false;
+    }
+    return read_gate(sensor, field, error);
+}
+
+static bool find_field(const struct sensor *sensor, const struct node *node,
+                       const struct field **field, struct error *error)
+{
+    size_t index;
+
+    if (!read_reference(node, NAMES_OF(sensor->fields, sensor->field_count), "field", &index,
+                        error))
+        return false;
+    *field = &sensor->fields[index];
+    return true;
+}
+
+static bool read_mode(struct sensor *sensor, const struct member *entry, struct error *error)
+{
+    struct mode *mode = &sensor->modes[sensor->mode_count++];
+    struct node fields = node_get(&entry->node, "fields");
+    struct node exposure_field = node_get(&entry->node, "exposure_field");
+
+    *mode = (struct mode){entry->key, entry->node, .field_count = node_count(&fields)};
+    for (size_t i = 0; i < mode->field_count; i++) {
+        struct node name = node_at(&fields, i);
+
+        if (!find_field(sensor, &name, &mode->fields[i], error))
+            return false;
+    }
+    if (exposure_field.json && mode->field_count == 1)
+        return bad_node(&exposure_field, error, "belongs only to a mode of several fields");
+    return !exposure_field.json ||
+           find_field(sensor, &exposure_field, &mode->exposure_field, error);
+}
+
+typedef bool entry_reader(struct sensor *, const struct member *, struct error *);
+
+static bool read_all(struct sensor *sensor, const char *key, entry_reader *read,
+                     struct error *error)
+{
+    struct node root = node_of_document(sensor->document), entries = node_get(&root, key);
+
+    node_foreach (entry, &entries) {
+        if (!check_name(&entry, error) || !read(sensor, &entry, error))
+            return false;
+    }
+    return true;
+}
+
+static void *room_for(const struct node *root, const char *key, size_t size)
+{
+    struct node entries = node_get(root, key);
+
+    return must_alloc(node_count(&entries), size);
+}
+
+struct sensor *sensor_load(const char *path, struct error *error)
+{
+    struct document *document = schema_read(&sensor_schema, path, error);
+    if (!document)
+        return NULL;
+
+    struct node root = node_of_document(document);
+    struct sensor *sensor = must_alloc(1, sizeof *sensor);
+
+    sensor->document = document;
+    sensor->name = get_string(&root, "name", "");
+    sensor->still = (struct pattern){"still", root, .length_pixels = 1};
+    sensor->signals = room_for(&root, "signals", sizeof *sensor->signals);
+    sensor->patterns = room_for(&root, "patterns", sizeof *sensor->patterns);
+    sensor->sequences = room_for(&root, "sequences", sizeof *sensor->sequences);
+    sensor->fields = room_for(&root, "fields", sizeof *sensor->fields);
+    sensor->modes = room_for(&root, "modes", sizeof *sensor->modes);
+    if (read_all(sensor, "signals", read_signal, error) &&
+        read_all(sensor, "patterns", read_pattern, error) &&
+        read_all(sensor, "sequences", read_sequence, error) &&
+        read_all(sensor, "fields", read_field, error) &&
+        read_all(sensor, "modes", read_mode, error) && sensor_check(sensor, error))
+        return sensor;
+    sensor_free(sensor);
+    return NULL;
+}
+
+void sensor_free(struct sensor *sensor)
+{
+    if (!sensor)
+        return;
+    for (size_t i = 0; i < sensor->field_count; i++)
+        free(sensor->fields[i].regions);
+    free(sensor->signals);
+    free(sensor->patterns);
+    free(sensor->sequences);
+    free(sensor->fields);
+    free(sensor->modes);
+    document_free(sensor->document);
+    free(sensor);
+}
+
+int64_t pattern_first_toggle(const struct pattern *pattern)
+{
+    int64_t first = -1;
+
+    for (const struct toggles *each = pattern->toggles; each < pattern->toggles + MAX_SIGNALS;
+         each++) {
+        if (each->count && (first < 0 || each->at[0] < first))
+            first = each->at[0];
+    }
+    return first;
+}
+
+int64_t pattern_last_toggle(const struct pattern *pattern)
+{
+    int64_t last = -1;
+
+    for (const struct toggles *each = pattern->toggles; each < pattern->toggles + MAX_SIGNALS;
+         each++) {
+        if (each->count)
+            last = max64(last, each->at[each->count - 1]);
+    }
+    return last;
+}

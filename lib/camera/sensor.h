@@ -1,0 +1,119 @@
+/* A CCD's timing, which knows no chip. Lines and pixels count from 0. See docs/files.md. */
+#pragma once
+
+#include "lib/base/names.h"
+#include "lib/base/schema.h"
+
+#define MAX_SIGNALS 32
+#define MAX_TOGGLES 16
+#define MAX_REGIONS 16
+#define MAX_MODE_FIELDS 7
+#define MAX_ENTRIES 64 /* patterns, sequences, fields or modes */
+
+/* From one pixel up to another. Empty if the two are equal. */
+struct span {
+    int64_t from, to;
+};
+
+static inline bool span_used(struct span span)
+{
+    return span.from != span.to;
+}
+
+enum signal_kind { SIGNAL_TRANSFER, SIGNAL_GATE, SIGNAL_SUBSTRATE };
+
+struct signal {
+    const char *name;
+    struct node node;
+    enum signal_kind kind;
+    bool idle;
+};
+
+struct toggles {
+    size_t count;
+    int32_t at[MAX_TOGGLES];
+};
+
+struct pattern {
+    const char *name;
+    struct node node;
+    int64_t length_pixels;
+    bool start[MAX_SIGNALS];
+    struct toggles toggles[MAX_SIGNALS];
+};
+
+struct sequence {
+    const char *name;
+    struct node node;
+    int64_t line_pixels;
+    const struct pattern *pattern; /* with none in the file, one in which every signal is idle */
+    int64_t start_pixel;
+    int64_t repeats;
+    struct toggles hblk;
+    struct span clpob, pblk;
+};
+
+struct region {
+    struct node node;
+    int64_t first_line, lines;
+    int64_t line_pixels;
+    const struct sequence *sequence;
+    bool sweep; /* the repeats run on across line ends */
+};
+
+struct field {
+    const char *name;
+    struct node node;
+    size_t index;
+    int64_t lines;
+    int64_t last_line_pixels;
+    struct region *regions;
+    size_t region_count;
+    int64_t gate_line;
+    struct span gates[MAX_SIGNALS];
+    int64_t gate_end_pixel; /* the trailing edge of the first gate pulse: exposure ends here */
+};
+
+struct mode {
+    const char *name;
+    struct node node;
+    const struct field *fields[MAX_MODE_FIELDS];
+    size_t field_count;
+    const struct field *exposure_field; /* or NULL */
+};
+
+struct sensor {
+    struct document *document;
+    const char *name;
+    struct signal *signals;
+    struct pattern *patterns;
+    struct sequence *sequences;
+    struct field *fields;
+    struct mode *modes;
+    size_t signal_count, pattern_count, sequence_count, field_count, mode_count;
+    struct pattern still; /* for sequences without one */
+    size_t substrate;     /* which signal */
+    struct span substrate_pulse;
+};
+
+extern const struct schema sensor_schema;
+
+/* A sensor that loads is consistent in itself; a chip's compiler checks that chip's limits. */
+struct sensor *sensor_load(const char *path, struct error *error);
+void sensor_free(struct sensor *sensor);
+
+bool sensor_check(const struct sensor *sensor, struct error *error);
+
+static inline struct names sensor_modes(const struct sensor *sensor)
+{
+    return NAMES_OF(sensor->modes, sensor->mode_count);
+}
+
+static inline struct names sensor_signals(const struct sensor *sensor)
+{
+    return NAMES_OF(sensor->signals, sensor->signal_count);
+}
+
+/* The pixel of the first and of the last toggle of any signal, or -1 if there is none. */
+int64_t pattern_first_toggle(const struct pattern *pattern);
+int64_t pattern_last_toggle(const struct pattern *pattern);

@@ -1,0 +1,167 @@
+/* What must hold in a sensor's timing on any chip. */
+#include <inttypes.h>
+
+#include "lib/camera/geometry.h"
+
+static bool check_pattern(const struct sensor *sensor, const struct pattern *pattern,
+                          struct error *error)
+{
+    struct node all = node_get(&pattern->node, "toggles");
+
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        const struct toggles *toggles = &pattern->toggles[i];
+        struct node node = node_get(&all, sensor->signals[i].name);
+
+        if (toggles->count && toggles->at[toggles->count - 1] >= pattern->length_pixels)
+            return bad_node(&node, error,
+                            "toggles at pixel %d, past the pattern's length of %" PRId64,
+                            toggles->at[toggles->count - 1], pattern->length_pixels);
+    }
+    return true;
+}
+
+static bool check_in_line(const struct sequence *sequence, const char *key, int64_t end,
+                          struct error *error)
+{
+    struct node node = node_get(&sequence->node, key);
+
+    return end <= sequence->line_pixels ||
+           bad_node(&node, error, "ends at pixel %" PRId64 ", past the line length of %" PRId64,
+                    end, sequence->line_pixels);
+}
+
+static bool check_sequence(const struct sensor *sensor, const struct sequence *sequence,
+                           struct error *error)
+{
+    struct node hblk = node_get(&sequence->node, "hblk");
+    struct node clpob = node_get(&sequence->node, "clpob");
+    struct node repeats = node_get(&sequence->node, "repeats");
+    size_t hblk_count = sequence->hblk.count;
+
+    if (hblk_count % 2)
+        return bad_node(&hblk, error, "must have a start for each stop, not %zu edges", hblk_count);
+    if (!check_in_line(sequence, "hblk", hblk_count ? sequence->hblk.at[hblk_count - 1] : 0,
+                       error) ||
+        !check_in_line(sequence, "clpob", sequence->clpob.to, error) ||
+        !check_in_line(sequence, "pblk", sequence->pblk.to, error))
+        return false;
+    if (max64(sequence->clpob.from, sequence->pblk.from) <
+        min64(sequence->clpob.to, sequence->pblk.to))
+        return bad_node(&clpob, error,
+                        "overlaps pblk (%" PRId64 " to %" PRId64 "), during which the input is "
+                        "shorted; clamp on optical black pixels",
+                        sequence->pblk.from, sequence->pblk.to);
+    for (size_t i = 0; i < sensor->signal_count && sequence->repeats > 1; i++) {
+        if (sequence->pattern->toggles[i].count % 2)
+            return bad_node(&repeats, error,
+                            "must be 1: %s has an odd number of toggles in pattern \"%s\"",
+                            sensor->signals[i].name, sequence->pattern->name);
+    }
+    return true;
+}
+
+static bool check_region(const struct region *region, struct error *error)
+{
+    const struct sequence *sequence = region->sequence;
+    int64_t last = sequence->start_pixel + pattern_last_toggle(sequence->pattern) +
+                   (sequence->repeats - 1) * sequence->pattern->length_pixels;
+
+    if (region->sweep && last >= region->lines * region->line_pixels)
+        return bad_node(&region->node, error,
+                        "has %" PRId64 " lines, but the sweep \"%s\" needs %" PRId64, region->lines,
+                        sequence->name, last / region->line_pixels + 1);
+    if (!region->sweep && last >= region->line_pixels)
+        return bad_node(&sequence->node, error,
+                        "toggles at pixel %" PRId64 ", past the line length of %" PRId64
+                        "; to run across lines, make %s a sweep",
+                        last, region->line_pixels, region->node.path);
+    return true;
+}
+
+/* A chip would jump to the start level at the line's first pixel, and so shift charge. */
+static bool check_join(const struct sensor *sensor, const struct region *before,
+                       const struct region *after, struct error *error)
+{
+    const struct pattern *ending = before->sequence->pattern;
+
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        bool left = ending->start[i] != (ending->toggles[i].count % 2 == 1);
+
+        if (left != after->sequence->pattern->start[i])
+            return bad_node(&after->node, error,
+                            "begins a line with %s at %d, but \"%s\" before it leaves it at %d; "
+                            "add a toggle, or set the pattern's start",
+                            sensor->signals[i].name, !left, before->sequence->name, left);
+    }
+    return true;
+}
+
+static bool check_gate(const struct sensor *sensor, const struct field *field, struct error *error)
+{
+    struct node gate = node_get(&field->node, "gate"), line = node_get(&gate, "line");
+    struct node pulses = node_get(&gate, "pulses");
+    const struct region *region = field_region(field, field->gate_line);
+
+    if (field->gate_line > field->lines - 3)
+        return bad_node(&line, error, "must be from 0 to %" PRId64 ", not %" PRId64,
+                        field->lines - 3, field->gate_line);
+    if (region->sweep)
+        return bad_node(&line, error, "lies in the sweep %s; give it a region of its own",
+                        region->node.path);
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        struct node pulse = node_get(&pulses, sensor->signals[i].name);
+
+        if (field->gates[i].to >= region->line_pixels)
+            return bad_node(&pulse, error,
+                            "ends at pixel %" PRId64 ", past the line length of %" PRId64,
+                            field->gates[i].to, region->line_pixels);
+    }
+    return true;
+}
+
+static bool check_field(const struct sensor *sensor, const struct field *field, struct error *error)
+{
+    const struct region *last = &field->regions[field->region_count - 1];
+    struct node pulse = node_get(&sensor->signals[sensor->substrate].node, "pulse");
+
+    for (const struct region *region = field->regions; region <= last; region++) {
+        /* A longer frame period adds lines to the last region. */
+        bool follows_itself = !region->sweep && (region->lines > 1 || region == last);
+
+        if (!check_region(region, error) ||
+            (follows_itself && !check_join(sensor, region, region, error)) ||
+            (region != last && !check_join(sensor, region, region + 1, error)))
+            return false;
+        if (sensor->substrate_pulse.to >= region->line_pixels)
+            return bad_node(
+                &pulse, error, "ends at pixel %" PRId64 ", past the length of \"%s\", %" PRId64,
+                sensor->substrate_pulse.to, region->sequence->name, region->line_pixels);
+    }
+    /* Mode switches and shots can put any field after any other. */
+    for (size_t i = 0; i < sensor->field_count; i++) {
+        if (!check_join(sensor, last, sensor->fields[i].regions, error))
+            return false;
+    }
+    return check_gate(sensor, field, error);
+}
+
+bool sensor_check(const struct sensor *sensor, struct error *error)
+{
+    struct node root = node_of_document(sensor->document), signals = node_get(&root, "signals");
+
+    if (!span_used(sensor->substrate_pulse))
+        return bad_node(&signals, error, "needs one of kind \"substrate\", to time exposures");
+    for (size_t i = 0; i < sensor->pattern_count; i++) {
+        if (!check_pattern(sensor, &sensor->patterns[i], error))
+            return false;
+    }
+    for (size_t i = 0; i < sensor->sequence_count; i++) {
+        if (!check_sequence(sensor, &sensor->sequences[i], error))
+            return false;
+    }
+    for (size_t i = 0; i < sensor->field_count; i++) {
+        if (!check_field(sensor, &sensor->fields[i], error))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,69 @@
+#include "lib/camera/sensor.h"
+
+#define ANY_COUNT 65535
+
+#define SPAN(key, summary) \
+    { \
+        key, SCHEMA_ARRAY, summary, RANGE(2, 2), .item = &pixel \
+    }
+
+static const struct schema pixel = {NULL, SCHEMA_INTEGER, RANGE(0, ANY_COUNT)};
+static const struct schema level = {NULL, SCHEMA_INTEGER, RANGE(0, 1)};
+
+static const struct schema signal = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS({"kind", SCHEMA_STRING, REQUIRED, CHOICES("transfer", "gate", "substrate")},
+            {"idle", SCHEMA_INTEGER, "The level between pulses, at the V-driver's input.", REQUIRED,
+             RANGE(0, 1)},
+            SPAN("pulse", "The substrate pulse in a line: [from, to]."))};
+
+static const struct schema pattern = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS({"length", SCHEMA_INTEGER, "Pixels from one repeat to the next.", REQUIRED,
+             RANGE(1, ANY_COUNT)},
+            {"start", SCHEMA_OBJECT, "Signals that begin away from idle.", .item = &level},
+            {"toggles", SCHEMA_OBJECT, "Each signal's edges, in pixels from the pattern's start.",
+             REQUIRED, ITEM(NULL, SCHEMA_ARRAY, RANGE(0, MAX_TOGGLES), .item = &pixel)})};
+
+static const struct schema sequence = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS({"length", SCHEMA_INTEGER, "Pixels in the line.", REQUIRED, RANGE(16, ANY_COUNT)},
+            {"pattern", SCHEMA_STRING, .summary = "With none, the vertical clocks rest."},
+            {"start", SCHEMA_INTEGER, "The pixel where the pattern begins.", RANGE(0, ANY_COUNT)},
+            {"repeats", SCHEMA_INTEGER, "How often it runs; 1 if absent.", RANGE(1, ANY_COUNT)},
+            {"hblk", SCHEMA_ARRAY, "Where the H clocks stop and start again, in pairs.",
+             RANGE(2, MAX_TOGGLES), .item = &pixel},
+            SPAN("clpob", "The optical black clamp: [from, to]."),
+            SPAN("pblk", "Preblanking: [from, to]."))};
+
+static const struct schema region = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS({"line", SCHEMA_INTEGER, "Its first line.", REQUIRED, RANGE(0, ANY_COUNT)},
+            {"sequence", SCHEMA_STRING, REQUIRED},
+            {"sweep", SCHEMA_BOOL, .summary = "The repeats run once, on across line ends."})};
+
+static const struct schema field = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS(
+        {"lines", SCHEMA_INTEGER, REQUIRED, RANGE(4, ANY_COUNT)},
+        {"regions", SCHEMA_ARRAY, REQUIRED, RANGE(1, MAX_REGIONS), .item = &region},
+        {"gate", SCHEMA_OBJECT, "The transfer from the photodiodes.", REQUIRED,
+         MEMBERS({"line", SCHEMA_INTEGER, REQUIRED, RANGE(0, ANY_COUNT)},
+                 {"pulses", SCHEMA_OBJECT, "[from, to] in that line, by gate signal.", REQUIRED,
+                  RANGE(1, MAX_SIGNALS), ITEM(NULL, SCHEMA_ARRAY, RANGE(2, 2), .item = &pixel)})})};
+
+static const struct schema mode = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS({"fields", SCHEMA_ARRAY, "The fields that read one frame, in order.", REQUIRED,
+             RANGE(1, MAX_MODE_FIELDS), ITEM(NULL, SCHEMA_STRING)},
+            {"exposure_field", SCHEMA_STRING,
+             .summary = "With several fields: the one that runs while a shot exposes."})};
+
+const struct schema sensor_schema = {
+    "sensor", SCHEMA_OBJECT, "The timing of a CCD, for ccdtg.",
+    MEMBERS(FORMAT_MEMBERS, {"name", SCHEMA_STRING, REQUIRED},
+            {"signals", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_SIGNALS), .item = &signal},
+            {"patterns", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &pattern},
+            {"sequences", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &sequence},
+            {"fields", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &field},
+            {"modes", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &mode})};
