@@ -2,8 +2,9 @@ ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) $(JSON_CFLAGS) $(EVENT_CFLAGS) $(GPIOD_CFLAGS) \
 	$(SYSTEMD_CFLAGS) $(CMOCKA_CFLAGS)
+# Tables leave their optional members at zero.
 AM_CFLAGS = -std=c11 -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes \
-	-Wmissing-prototypes $(WERROR) $(SANITIZE)
+	-Wmissing-prototypes -Wno-missing-field-initializers $(WERROR) $(SANITIZE)
 
 bin_PROGRAMS =
 check_PROGRAMS =

@@ -9,17 +9,53 @@ libcore_a_SOURCES = \
 	lib/base/json_out.c lib/base/json_out.h \
 	lib/base/names.c lib/base/names.h \
 	lib/base/node.c lib/base/node.h \
-	lib/base/schema.c lib/base/schema.h lib/base/schema_export.c \
+	lib/base/schema.c lib/base/schema.h \
+	lib/base/schema_export.c \
 	lib/base/text.c lib/base/text.h \
 	lib/base/units.c lib/base/units.h \
 	lib/base/util.c lib/base/util.h \
-	lib/chips/map.c lib/chips/map.h lib/chips/map_file.c \
-	lib/sim/sim.c lib/sim/sim.h
+	lib/camera/camera.c lib/camera/camera.h \
+	lib/camera/camera_schema.c \
+	lib/camera/geometry.c lib/camera/geometry.h \
+	lib/camera/reading.c lib/camera/reading.h \
+	lib/camera/sensor.c lib/camera/sensor.h \
+	lib/camera/sensor_check.c \
+	lib/camera/sensor_schema.c \
+	lib/chips/analog_pins.c lib/chips/analog_pins.h \
+	lib/chips/driver.c lib/chips/driver.h \
+	lib/chips/gpo.h \
+	lib/chips/image.c lib/chips/image.h \
+	lib/chips/knob.c lib/chips/knob.h \
+	lib/chips/map.c lib/chips/map.h \
+	lib/chips/map_file.c \
+	lib/chips/registers.c lib/chips/registers.h \
+	lib/chips/shadow.c lib/chips/shadow.h \
+	lib/chips/steps.c lib/chips/steps.h \
+	lib/chips/table.c lib/chips/table.h \
+	lib/chips/wire.c lib/chips/wire.h \
+	lib/plan/note.h \
+	lib/plan/open.c \
+	lib/plan/plan.c lib/plan/plan.h \
+	lib/plan/settings.c lib/plan/settings.h \
+	lib/plan/shot_json.c lib/plan/shot_json.h \
+	lib/plan/shots.c \
+	lib/run/board.h \
+	lib/run/player.c lib/run/player.h \
+	lib/run/recording.c lib/run/recording.h \
+	lib/run/sim_board.c lib/run/sim_board.h \
+	lib/sim/sim.c lib/sim/sim.h \
+	lib/sim/vcd.c lib/sim/vcd.h \
+	lib/timing/exposure.c lib/timing/exposure.h \
+	lib/timing/shot.c lib/timing/shot.h \
+	lib/timing/timeline.c lib/timing/timeline.h
 
+include lib/chips/ad9992/local.mk
 include lib/sim/ad9992/local.mk
 
 builtin_files = \
-	etc/chips/ad9992.json
+	etc/cameras/icx204-ad9992.json \
+	etc/chips/ad9992.json \
+	etc/sensors/icx204.json
 
 nodist_libcore_a_SOURCES = builtin_files.c
 CLEANFILES += builtin_files.c

@@ -40,7 +40,7 @@ struct sim_setup {
     void *context;
     /*
      * Each change of a watched pin, in order of time. Never two for one pin at one moment, unless
-     * a call of sim_transfer() or sim_input() lies between them.
+     * a call of sim_transfer() or sim_input() lies between them. It must not call the simulator.
      */
     void (*on_edge)(void *context, const struct sim_edge *edge);
     /* A rule of the data sheet was broken, or the chip was asked for what is not simulated. */
@@ -85,7 +85,7 @@ void sim_close(struct sim *sim);
 void sim_transfer(struct sim *sim, const uint8_t *bytes, size_t count);
 void sim_input(struct sim *sim, enum sim_input input, bool level);
 
-/* Does all that happens up to and including the tick `until`. */
+/* Does all that happens up to and including the start of the tick `until`. */
 void sim_run(struct sim *sim, int64_t until);
 
 /* When the next field begins if nothing more is sent: always after now, or SIM_NEVER. */

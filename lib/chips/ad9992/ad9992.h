@@ -1,0 +1,138 @@
+/* Shared by the files of the AD9992 driver. docs/ad9992.md says how it uses the chip. */
+#pragma once
+
+#include "lib/chips/driver.h"
+
+enum { XV_COUNT = 24, XSUBCK_BIT = 24, GPO_COUNT = 8, LUT_COUNT = 4, MODE_SLOTS = 7 };
+enum { KNOB_GAIN, KNOB_CDS_GAIN, KNOB_BLACK_LEVEL, KNOB_COUNT };
+
+/* PRIMARY_ACTION and SECOND_ACTION. */
+enum action {
+    ACTION_NONE,
+    ACTION_ONCE,
+    ACTION_RAPIDSHOT,
+    ACTION_SHOTDELAY,
+    ACTION_SHOTDELAY_RAPIDSHOT,
+    ACTION_MANUAL_EXPOSURE,
+    ACTION_MANUAL_READOUT,
+    ACTION_FORCE_IDLE,
+};
+
+/* The registers that are used once the camera runs, under their printed names. */
+struct ad9992_regs {
+    const struct reg *STANDBY, *CLIDIVIDE, *SW_RST, *OUTCONTROL, *SWSYNC, *TGCORE_RSTB, *OSC_RSTB;
+    const struct reg *MASTER, *VSGSELECT, *VT_STBY12, *VT_STBY3, *GP_STBY12, *XV_NVR, *STARTUP;
+    const struct reg *MODE, *FIELD[MODE_SLOTS], *VDLEN;
+    const struct reg *SGMASK_NUM, *SUBCKMASK_NUM, *SUBCKMASK_SKIP1;
+    const struct reg *SUBCKSTARTLINE, *SUBCKNUM, *SUBCK_TOG[2], *SUBCKHP_TOG[2];
+    const struct reg *MANUAL_TRIG, *GPO_OUTPUT_EN, *LUT_FOR_GP[LUT_COUNT];
+    const struct reg *knobs[KNOB_COUNT];
+    struct counter_regs {
+        const struct reg *ACTION, *MAX, *DELAY, *SKIP;
+    } counters[COUNTER_COUNT];
+    struct gp_regs {
+        const struct reg *PROTOCOL, *POL, *USE_LUT;
+        const struct reg *FD[GPO_TOGGLES], *LN[GPO_TOGGLES], *PX[GPO_TOGGLES];
+    } gp[GPO_COUNT];
+};
+
+struct counter_order {
+    enum action action;
+    bool keeps_counts; /* leave MAX, DELAY and SKIP as they are */
+    int64_t max, delay;
+    bool skip;
+};
+
+/* One write of the word that holds both counters' actions and MANUAL_TRIG. */
+struct trigger {
+    int64_t field; /* in which it is sent */
+    struct counter_order counters[COUNTER_COUNT];
+    uint32_t manual;
+};
+
+struct gp_state {
+    enum gpo_protocol protocol; /* as the user set it */
+    int64_t from;               /* it is held idle before this field */
+    bool spent;                 /* protocol 1 has fired, and rests at 0 until its next trigger */
+    bool borrowed; /* a shot's toggles are in its registers, and the user's are here: */
+    struct gpo saved;
+};
+
+struct ad9992 {
+    struct chip chip;
+    struct ad9992_regs regs;
+    unsigned xv[MAX_SIGNALS]; /* each signal's bit in the words that have one per output */
+    int output_gpo[OUTPUT_COUNT];
+    uint32_t field_base[MAX_ENTRIES];
+    bool crystal;
+
+    struct cycle cycle; /* what the chip will run from the next field to be written */
+
+    struct trigger queue[8]; /* users' writes, in order */
+    size_t queued;
+    int64_t last_trigger_field;
+    int64_t counting_until[COUNTER_COUNT]; /* for a user */
+    int64_t shot_arm_field, shot_stop_field;
+    bool masks_are_a_shots;
+
+    struct gp_state gp[GPO_COUNT];
+};
+
+static inline struct ad9992 *ad9992_of(const struct chip *chip)
+{
+    return (struct ad9992 *)chip;
+}
+
+/* setup.c and vertical.c: compiling */
+bool ad9992_set_up(struct ad9992 *self, struct error *error);
+bool ad9992_compile_vertical(struct ad9992 *self, struct error *error);
+
+/* power.c */
+void ad9992_power_up(struct chip *chip, enum power from, const struct timeline *timeline,
+                     struct steps *steps);
+void ad9992_power_down(struct chip *chip, enum power from, enum power to, int level,
+                       struct steps *steps);
+void ad9992_restart_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+
+/* field.c */
+void ad9992_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+void ad9992_set_field(struct ad9992 *self, const struct timeline *timeline);
+void ad9992_set_cycle(struct ad9992 *self, const struct cycle *cycle);
+
+/* trigger.c: the word at PRIMARY_ACTION */
+enum { TRIGGER_SPACING = 2 };
+/* Books a user's write in the first field from `least` on that keeps the chip's rule. */
+bool ad9992_queue_trigger(struct ad9992 *self, const struct timeline *timeline,
+                          struct trigger trigger, int64_t least, int64_t *field,
+                          struct error *error);
+/* The first field from `least` on that is free of users' writes and their neighbours. */
+int64_t ad9992_free_field(const struct ad9992 *self, const struct timeline *timeline,
+                          int64_t least);
+struct trigger ad9992_take_trigger(struct ad9992 *self, int64_t field);
+void ad9992_set_trigger(struct ad9992 *self, const struct trigger *trigger);
+void ad9992_drop_triggers(struct ad9992 *self);
+bool ad9992_run_counter(struct chip *chip, const struct timeline *timeline,
+                        const struct counter_run *run, int64_t *field, struct error *error);
+bool ad9992_is_counting(const struct chip *chip, const struct timeline *timeline);
+
+/* shot.c */
+bool ad9992_fit_shot(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
+                     struct error *error);
+bool ad9992_can_time_shot(const struct chip *chip, const struct shot *shot);
+int64_t ad9992_earliest_change(const struct chip *chip, const struct timeline *timeline,
+                               int64_t least);
+void ad9992_start_shot(struct chip *chip, const struct timeline *timeline);
+int64_t ad9992_stop_shot(struct chip *chip, const struct timeline *timeline);
+enum action ad9992_shot_action(const struct ad9992 *self, const struct shot *shot, int64_t field);
+bool ad9992_shot_masks_subck(const struct ad9992 *self, const struct shot *shot, int64_t field);
+void ad9992_set_shot(struct ad9992 *self, const struct timeline *timeline, struct trigger *trigger,
+                     struct steps *steps);
+
+/* gpo.c */
+extern const struct gpo_ops ad9992_gpo_ops;
+/* A shot takes a GPO over, and gives it back by ad9992_return_gpo(). */
+void ad9992_borrow_gpo(struct ad9992 *self, unsigned gpo, const struct gpo *as);
+void ad9992_return_gpo(struct ad9992 *self, unsigned gpo);
+void ad9992_set_protocols(struct ad9992 *self, int64_t field, uint32_t manual);
+/* The first field in which every GPO has the protocol that it was given. */
+int64_t ad9992_gpos_ready(const struct ad9992 *self);

@@ -1,0 +1,210 @@
+#include "lib/chips/ad9992/ad9992.h"
+
+enum { ADDRESS_BITS = 12, WORD_BITS = 28 };
+
+static const struct knob knobs[KNOB_COUNT] = {
+    [KNOB_GAIN] = {"gain_db", 6, 1024, .least = 5.75, .step = 0.0358, .reg = "VGAGAIN"},
+    [KNOB_CDS_GAIN] = {"cds_gain_db", 0, 4, .values = (const double[]){-3, 0, 3, 6},
+                       .reg = "CDSGAIN", .codes = (const uint8_t[]){0, 4, 6, 7}},
+    [KNOB_BLACK_LEVEL] = {"black_level", 64, 1024, .least = 0, .step = 0.25, .reg = "CLAMPLEVEL"},
+};
+
+#define BY_POWER "use power.set"
+#define BY_CAMERA "the camera file sets it"
+#define BY_SENSOR "the sensor file sets it"
+#define FIXED "the timing of all writes depends on it"
+
+static const struct guard guards[] = {
+    {"STANDBY", BY_POWER},
+    {"SW_RST", BY_POWER},
+    {"OUTCONTROL", BY_POWER},
+    {"TGCORE_RSTB", BY_POWER},
+    {"SWSYNC", BY_POWER},
+    {"SYNCENABLE", FIXED},
+    {"UPDATE", FIXED},
+    {"PREVENTUP", FIXED},
+    {"AFE_UPDT_*", FIXED},
+    {"MISC_UPDT_*", FIXED},
+    {"VDHD_*", FIXED},
+    {"OSC_RSTB", BY_CAMERA},
+    {"CLIDIVIDE", BY_CAMERA},
+    {"MASTER", BY_CAMERA},
+    {"VSGSELECT", BY_CAMERA},
+    {"VT_STBY*", BY_CAMERA},
+    {"VPATNUM", BY_SENSOR},
+    {"VSEQNUM", BY_SENSOR},
+    {"HDL*", BY_SENSOR},
+    {"SCP*", BY_SENSOR},
+    {"SEQ*", BY_SENSOR},
+    {"SGACTLINE1", BY_SENSOR},
+    {"SUBCK_*", BY_SENSOR},
+    {"MODE", "use mode.set"},
+    {"FIELD*", "use mode.set"},
+    {"VDLEN", "set frame_period"},
+    {"SUBCKNUM", "set exposure"},
+    {"SUBCKSTARTLINE", "set exposure"},
+    {"SUBCKHP_*", "use shot.start with fine"},
+    {0},
+};
+
+static void find_indexed_regs(struct ad9992_regs *regs, const struct block *fixed)
+{
+    static const char *const counter_names[] = {"PRIMARY", "SECOND"};
+
+    for (unsigned i = 0; i < MODE_SLOTS; i++)
+        regs->FIELD[i] = block_reg(fixed, "FIELD%u", i);
+    for (unsigned i = 0; i < 2; i++) {
+        regs->SUBCK_TOG[i] = block_reg(fixed, "SUBCK_TOG%u", i + 1);
+        regs->SUBCKHP_TOG[i] = block_reg(fixed, "SUBCKHP_TOG%u", i + 1);
+    }
+    for (unsigned i = 0; i < LUT_COUNT; i++)
+        regs->LUT_FOR_GP[i] = block_reg(fixed, "LUT_FOR_GP%u%u", 2 * i + 1, 2 * i + 2);
+    for (unsigned i = 0; i < KNOB_COUNT; i++)
+        regs->knobs[i] = block_reg(fixed, "%s", knobs[i].reg);
+    for (unsigned i = 0; i < COUNTER_COUNT; i++) {
+        const char *name = counter_names[i];
+
+        regs->counters[i] = (struct counter_regs){
+            block_reg(fixed, "%s_ACTION", name), block_reg(fixed, "%s_MAX", name),
+            block_reg(fixed, "%s_DELAY", name), block_reg(fixed, "%s_SKIP", name)};
+    }
+    for (unsigned i = 0; i < GPO_COUNT; i++) {
+        struct gp_regs *gp = &regs->gp[i];
+
+        gp->PROTOCOL = block_reg(fixed, "GP%u_PROTOCOL", i + 1);
+        gp->POL = block_reg(fixed, "GP%u_POL", i + 1);
+        gp->USE_LUT = block_reg(fixed, "GP%u_USE_LUT", i + 1);
+        for (unsigned toggle = 0; toggle < GPO_TOGGLES; toggle++) {
+            gp->FD[toggle] = block_reg(fixed, "GP%u_TOG%u_FD", i + 1, toggle + 1);
+            gp->LN[toggle] = block_reg(fixed, "GP%u_TOG%u_LN", i + 1, toggle + 1);
+            gp->PX[toggle] = block_reg(fixed, "GP%u_TOG%u_PX", i + 1, toggle + 1);
+        }
+    }
+}
+
+static void find_regs(struct ad9992_regs *regs, const struct map *map)
+{
+#define FIND(name) .name = block_reg(&map->fixed, #name)
+    *regs = (struct ad9992_regs){
+        FIND(STANDBY),       FIND(CLIDIVIDE),       FIND(SW_RST),   FIND(OUTCONTROL),
+        FIND(SWSYNC),        FIND(TGCORE_RSTB),     FIND(OSC_RSTB), FIND(MASTER),
+        FIND(VSGSELECT),     FIND(VT_STBY12),       FIND(VT_STBY3), FIND(GP_STBY12),
+        FIND(XV_NVR),        FIND(STARTUP),         FIND(MODE),     FIND(SGMASK_NUM),
+        FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM), FIND(SUBCKSTARTLINE),
+        FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),
+    };
+#undef FIND
+    regs->VDLEN = block_reg(map_block(map, "FIELD"), "VDLEN");
+    find_indexed_regs(regs, &map->fixed);
+}
+
+/* An overlay can move registers, but the plans are built on these facts. */
+static bool check_map(const struct ad9992 *self, struct error *error)
+{
+    const struct ad9992_regs *regs = &self->regs;
+    const struct reg *primary = regs->counters[COUNTER_PRIMARY].ACTION;
+    const struct {
+        const struct reg *reg;
+        enum update update;
+    } expected[] = {{regs->MODE, UPDATE_SCK},    {regs->STANDBY, UPDATE_SCK},
+                    {regs->SUBCKNUM, UPDATE_SG}, {regs->VDLEN, UPDATE_VD},
+                    {primary, UPDATE_VD},        {regs->knobs[KNOB_GAIN], UPDATE_VD}};
+    struct node overlay = node_get(&self->chip.camera->root, "overlay");
+
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        if (expected[i].reg->update != expected[i].update)
+            return bad_node(&overlay, error, "must leave the update moment of %s at \"%s\"",
+                            expected[i].reg->name, update_names[expected[i].update]);
+    }
+    if (regs->MANUAL_TRIG->address != primary->address ||
+        regs->counters[COUNTER_SECONDARY].ACTION->address != primary->address)
+        return bad_node(&overlay, error, "must keep both actions and MANUAL_TRIG in one word");
+    return true;
+}
+
+static bool open(struct chip *chip, struct error *error)
+{
+    struct ad9992 *self = ad9992_of(chip);
+
+    find_regs(&self->regs, chip->map);
+    chip->knobs = knobs;
+    chip->knob_count = KNOB_COUNT;
+    chip->max_field_lines = reg_max(self->regs.VDLEN);
+    chip->max_delay_fields = reg_max(self->regs.counters[COUNTER_PRIMARY].DELAY);
+    ad9992_drop_triggers(self);
+    return check_map(self, error) && ad9992_set_up(self, error) &&
+           ad9992_compile_vertical(self, error);
+}
+
+static void lose_track(struct chip *chip)
+{
+    ad9992_of(chip)->cycle.count = 0;
+}
+
+static bool adopt_trigger(struct ad9992 *self, const struct timeline *timeline, uint32_t word,
+                          int64_t *field, struct error *error)
+{
+    struct trigger trigger = {.manual = reg_value(self->regs.MANUAL_TRIG, word)};
+
+    if (!timeline)
+        return failure(error, ERROR_STATE, "this word acts at once, so it needs the state on");
+    for (size_t i = 0; i < COUNTER_COUNT; i++)
+        trigger.counters[i] = (struct counter_order){
+            (enum action)reg_value(self->regs.counters[i].ACTION, word), .keeps_counts = true};
+    return ad9992_queue_trigger(self, timeline, trigger, 0, field, error);
+}
+
+static bool adopt_word(struct chip *chip, const struct timeline *timeline, uint32_t address,
+                       uint32_t word, int64_t *field, struct error *error)
+{
+    struct ad9992 *self = ad9992_of(chip);
+
+    if (address == self->regs.MANUAL_TRIG->address)
+        return adopt_trigger(self, timeline, word, field, error);
+    if (address == self->regs.SGMASK_NUM->address)
+        self->masks_are_a_shots = false;
+    for (size_t i = 0; i < GPO_COUNT; i++) {
+        const struct reg *protocol = self->regs.gp[i].PROTOCOL;
+
+        if (address == protocol->address &&
+            reg_value(protocol, word) != shadow_get(&chip->shadow, protocol))
+            self->gp[i] = (struct gp_state){.protocol = reg_value(protocol, word)};
+    }
+    return true;
+}
+
+static unsigned word_bits(uint32_t address)
+{
+    (void)address;
+    return WORD_BITS;
+}
+
+/* An even count needs four bits of padding, and no source says that the chip drops those. */
+static bool burst_allowed(uint32_t address, size_t words)
+{
+    (void)address;
+    return words % 2 == 1;
+}
+
+const struct driver ad9992_driver = {
+    .family = "ad9992",
+    .chip_size = sizeof(struct ad9992),
+    .framing = {ADDRESS_BITS, word_bits, burst_allowed},
+    .guards = guards,
+    .standby_levels = 3,
+    .times_bursts = true,
+    .gpo = &ad9992_gpo_ops,
+    .open = open,
+    .power_up = ad9992_power_up,
+    .power_down = ad9992_power_down,
+    .write_field = ad9992_write_field,
+    .restart_field = ad9992_restart_field,
+    .lose_track = lose_track,
+    .is_counting = ad9992_is_counting,
+    .fit_shot = ad9992_fit_shot,
+    .can_time_shot = ad9992_can_time_shot,
+    .earliest_change = ad9992_earliest_change,
+    .start_shot = ad9992_start_shot,
+    .stop_shot = ad9992_stop_shot,
+    .adopt_word = adopt_word,
+};

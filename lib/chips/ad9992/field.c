@@ -1,0 +1,130 @@
+/* The words of one field. */
+#include "lib/chips/ad9992/ad9992.h"
+
+static bool same_cycle(const struct cycle *a, const struct cycle *b)
+{
+    for (size_t i = 0; i < a->count; i++) {
+        if (a->fields[i] != b->fields[i])
+            return false;
+    }
+    return a->count == b->count;
+}
+
+static void move_on(struct cycle *cycle)
+{
+    const struct field *first = cycle->fields[0];
+
+    for (size_t i = 0; i < cycle->count; i++)
+        cycle->fields[i] = i + 1 < cycle->count ? cycle->fields[i + 1] : first;
+}
+
+/* Only a write to the last of the three words restarts the cycle, so all three always go. */
+void ad9992_set_cycle(struct ad9992 *self, const struct cycle *cycle)
+{
+    struct shadow *shadow = &self->chip.shadow;
+
+    shadow_set(shadow, self->regs.MODE, (int64_t)cycle->count);
+    shadow_force(shadow, self->regs.MODE->address);
+    for (size_t i = 0; i < MODE_SLOTS; i++) {
+        shadow_set(shadow, self->regs.FIELD[i],
+                   i < cycle->count ? (int64_t)cycle->fields[i]->index : 0);
+        shadow_force(shadow, self->regs.FIELD[i]->address);
+    }
+    self->cycle = *cycle;
+    move_on(&self->cycle);
+}
+
+/* SUBCKNUM must be below VDLEN in every field that it stays in force for. */
+static int64_t most_pulses(const struct timeline *timeline)
+{
+    const struct mode *mode = timeline->shot.mode;
+    int64_t lines = timeline->next.lines;
+
+    for (size_t i = 0; timeline->next.in_shot && i < mode->field_count; i++)
+        lines = min64(lines, mode->fields[i]->lines);
+    return lines - 1;
+}
+
+static void set_train(struct ad9992 *self, const struct timeline *timeline)
+{
+    const struct ad9992_regs *regs = &self->regs;
+    const struct train *train = &timeline->next.train;
+    struct shadow *shadow = &self->chip.shadow;
+    int64_t pulses = min64(train->lines, most_pulses(timeline));
+    int64_t off = reg_max(regs->SUBCKHP_TOG[0]);
+
+    shadow_set(shadow, regs->SUBCKNUM, pulses);
+    if (pulses == 0)
+        return;
+    /* 0 is the line after the gate line, 1 is forbidden, and n is n lines after it. */
+    shadow_set(shadow, regs->SUBCKSTARTLINE,
+               pulses == train->lines ? 0 : train->lines - pulses + 1);
+    shadow_set(shadow, regs->SUBCK_TOG[0], train->pulse.from);
+    shadow_set(shadow, regs->SUBCK_TOG[1], train->pulse.to);
+    shadow_set(shadow, regs->SUBCKHP_TOG[0], span_used(train->extra) ? train->extra.from : off);
+    shadow_set(shadow, regs->SUBCKHP_TOG[1], span_used(train->extra) ? train->extra.to : off);
+}
+
+static void set_timing(struct ad9992 *self, const struct timeline *timeline)
+{
+    const struct field_plan *next = &timeline->next;
+
+    if (same_cycle(&self->cycle, &next->cycle))
+        move_on(&self->cycle);
+    else
+        ad9992_set_cycle(self, &next->cycle);
+    shadow_set_in(&self->chip.shadow, self->field_base[next->field->index], self->regs.VDLEN,
+                  next->lines);
+    chip_set_levels(&self->chip, self->regs.knobs, &next->levels);
+    if (!ad9992_shot_masks_subck(self, &timeline->shot, next->number))
+        set_train(self, timeline);
+}
+
+/* For the first field after power-up, in which every GP signal is idle. */
+void ad9992_set_field(struct ad9992 *self, const struct timeline *timeline)
+{
+    set_timing(self, timeline);
+    for (size_t gpo = 0; gpo < GPO_COUNT; gpo++)
+        self->gp[gpo].from = timeline->next.number + 1;
+    ad9992_set_protocols(self, timeline->next.number, 0);
+}
+
+static bool shutter_words_due(const struct ad9992 *self)
+{
+    const struct ad9992_regs *regs = &self->regs;
+    const struct reg *latched_at_gate[] = {regs->SUBCKNUM,       regs->SUBCKSTARTLINE,
+                                           regs->SUBCK_TOG[0],   regs->SUBCK_TOG[1],
+                                           regs->SUBCKHP_TOG[0], regs->SUBCKHP_TOG[1]};
+
+    for (size_t i = 0; i < COUNT_OF(latched_at_gate); i++) {
+        if (shadow_is_due(&self->chip.shadow, latched_at_gate[i]->address))
+            return true;
+    }
+    return false;
+}
+
+void ad9992_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps)
+{
+    struct ad9992 *self = ad9992_of(chip);
+    struct trigger trigger = ad9992_take_trigger(self, timeline->current.number);
+    const struct field *current = timeline->current.field;
+    uint32_t trigger_word = self->regs.MANUAL_TRIG->address;
+
+    set_timing(self, timeline);
+    ad9992_set_shot(self, timeline, &trigger, steps);
+    ad9992_set_protocols(self, timeline->next.number, trigger.manual);
+    ad9992_set_trigger(self, &trigger);
+
+    /* Sent before this field's gate line has passed, they would change this field's train. */
+    if (shutter_words_due(self))
+        steps->hold_ticks = field_line_tick(current, current->gate_line + 2);
+
+    /* The trigger goes last, so that a VD in mid-message never starts half a set-up. */
+    bool triggers = shadow_is_due(&chip->shadow, trigger_word);
+    shadow_withhold(&chip->shadow, trigger_word);
+    shadow_flush(&chip->shadow, steps);
+    if (triggers) {
+        shadow_send(&chip->shadow, trigger_word, steps);
+        self->last_trigger_field = timeline->current.number;
+    }
+}

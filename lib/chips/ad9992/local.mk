@@ -1,0 +1,10 @@
+libcore_a_SOURCES += \
+	lib/chips/ad9992/ad9992.h \
+	lib/chips/ad9992/driver.c \
+	lib/chips/ad9992/field.c \
+	lib/chips/ad9992/gpo.c \
+	lib/chips/ad9992/power.c \
+	lib/chips/ad9992/setup.c \
+	lib/chips/ad9992/shot.c \
+	lib/chips/ad9992/trigger.c \
+	lib/chips/ad9992/vertical.c

@@ -1,0 +1,158 @@
+/* The fixed registers, from the camera file. No default is relied on: each word is written. */
+#include "lib/chips/ad9992/ad9992.h"
+#include "lib/chips/analog_pins.h"
+
+enum { EDGE_STEPS = 64, HCLK_MODE_1 = 1, STARTUP_VALUE = 0x888, HD_PIXELS = 32, VD_LINES = 2 };
+
+#define DRIVE_MA_PER_CODE 4.3
+
+static void set(struct ad9992 *self, const char *name, int64_t value)
+{
+    shadow_set(&self->chip.shadow, block_reg(&self->chip.map->fixed, "%s", name), value);
+}
+
+static bool set_vertical_pins(struct ad9992 *self, struct error *error)
+{
+    const struct camera *camera = self->chip.camera;
+    const struct sensor *sensor = camera->sensor;
+    uint32_t gates = 0, parked = 0;
+
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        enum signal_kind kind = sensor->signals[i].kind;
+
+        self->xv[i] = XSUBCK_BIT;
+        if (kind == SIGNAL_SUBSTRATE
+                ? !chip_pin_is(&camera->pins[i], "XSUBCK", error)
+                : !chip_pin_number(&camera->pins[i], "XV", XV_COUNT, &self->xv[i], error))
+            return false;
+        gates |= (uint32_t)(kind == SIGNAL_GATE) << self->xv[i];
+        parked |= (uint32_t)camera->parked[i] << self->xv[i];
+    }
+    set(self, "VSGSELECT", gates);
+    set(self, "VT_STBY12", parked);
+    set(self, "VT_STBY3", parked);
+    set(self, "SUBCK_POL", sensor->signals[sensor->substrate].idle);
+    return true;
+}
+
+static bool set_outputs(struct ad9992 *self, struct error *error)
+{
+    struct shadow *shadow = &self->chip.shadow;
+    uint32_t enabled = 0, resting = 0;
+
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        const struct output_wiring *output = &self->chip.camera->outputs[i];
+        unsigned gpo;
+
+        self->output_gpo[i] = -1;
+        if (!output->pin.json)
+            continue;
+        if (!chip_pin_number(&output->pin, "GPO", GPO_COUNT, &gpo, error))
+            return false;
+        self->output_gpo[i] = (int)gpo;
+        enabled |= 1U << gpo;
+        resting |= (uint32_t)output->rest << gpo;
+    }
+    for (size_t gpo = 0; gpo < GPO_COUNT; gpo++) {
+        const struct gp_regs *gp = &self->regs.gp[gpo];
+
+        shadow_set(shadow, gp->POL, resting >> gpo & 1);
+        shadow_set(shadow, gp->USE_LUT, 0);
+        for (size_t i = 0; i < GPO_TOGGLES; i++) {
+            shadow_set(shadow, gp->FD[i], 0);
+            shadow_set(shadow, gp->LN[i], 0);
+            shadow_set(shadow, gp->PX[i], 0);
+        }
+    }
+    set(self, "GPO_OUTPUT_EN", enabled);
+    set(self, "GP_STBY12", resting);
+    set(self, "GP_STBY3", resting);
+    return true;
+}
+
+static bool set_edges(struct ad9992 *self, struct error *error)
+{
+    enum { H1, H2, HL, RG, SHP, SHD, DOUT, EDGE_COUNT };
+    struct edge_setting edges[EDGE_COUNT] = {
+        {"H1", 2, {0, 32}}, {"H2", 2, {32, 0}}, {"HL", 2, {0, 32}}, {"RG", 2, {0, 16}},
+        {"SHP", 1, {32}},   {"SHD", 1, {0}},    {"DOUT", 1, {32}},
+    };
+    const struct block *fixed = &self->chip.map->fixed;
+
+    if (!read_edges(self->chip.camera, edges, EDGE_COUNT, 0, EDGE_STEPS - 1, error))
+        return false;
+    for (size_t i = H1; i <= RG; i++) {
+        shadow_set(&self->chip.shadow, block_reg(fixed, "%sPOSLOC", edges[i].name),
+                   edges[i].steps[0]);
+        shadow_set(&self->chip.shadow, block_reg(fixed, "%sNEGLOC", edges[i].name),
+                   edges[i].steps[1]);
+    }
+    set(self, "SHPLOC", edges[SHP].steps[0]);
+    set(self, "SHDLOC", edges[SHD].steps[0]);
+    set(self, "DOUTPHASEP", edges[DOUT].steps[0]);
+    set(self, "DOUTPHASEN", (edges[DOUT].steps[0] + EDGE_STEPS / 2) % EDGE_STEPS);
+    set(self, "HCLKMODE", HCLK_MODE_1);
+    set(self, "HCLK_WIDTH", 0);
+    return true;
+}
+
+static bool set_drives(struct ad9992 *self, struct error *error)
+{
+    /* H5 to H8 are off unless asked for: a word of zeros needs none of their guessed positions. */
+    struct drive_setting drives[] = {
+        {"H1", 7, 1}, {"H2", 7, 1}, {"H3", 7, 1}, {"H4", 7, 1}, {"H5", 7, 0},
+        {"H6", 7, 0}, {"H7", 7, 0}, {"H8", 7, 0}, {"HL", 4, 1}, {"RG", 4, 1},
+    };
+
+    if (!read_drives(self->chip.camera, drives, COUNT_OF(drives), DRIVE_MA_PER_CODE, error))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(drives); i++)
+        shadow_set(&self->chip.shadow, block_reg(&self->chip.map->fixed, "%sDRV", drives[i].name),
+                   drives[i].code);
+    return true;
+}
+
+/* Tells the chip when each of its first 48 words takes effect: as the map says. */
+static void set_update_moments(struct ad9992 *self)
+{
+    static const char *const groups[] = {"AFE", "MISC", "VDHD"};
+    enum { GROUP_WORDS = 16 };
+    const struct block *fixed = &self->chip.map->fixed;
+
+    for (size_t group = 0; group < COUNT_OF(groups); group++) {
+        const struct reg *at_once = block_reg(fixed, "%s_UPDT_SCK", groups[group]);
+        uint32_t immediate = at_once->reset;
+
+        for (const struct reg *reg = fixed->regs; reg < fixed->regs + fixed->count; reg++) {
+            uint32_t bit = 1U << reg->address % GROUP_WORDS;
+
+            if (reg->address / GROUP_WORDS == group)
+                immediate = reg->update == UPDATE_SCK ? immediate | bit : immediate & ~bit;
+        }
+        shadow_set(&self->chip.shadow, at_once, immediate);
+        shadow_set(&self->chip.shadow, block_reg(fixed, "%s_UPDT_VD", groups[group]), ~immediate);
+    }
+    set(self, "UPDATE", 0);
+}
+
+bool ad9992_set_up(struct ad9992 *self, struct error *error)
+{
+    const struct camera *camera = self->chip.camera;
+    struct node clock = node_get(&camera->root, "clock");
+
+    self->crystal = get_bool(&clock, "crystal", false);
+    set(self, "CLIDIVIDE", get_bool(&clock, "double_rate", false));
+    set(self, "MASTER", camera->master);
+    set(self, "CLPENABLE", 1);
+    set(self, "SYNCENABLE", 1);
+    set(self, "VDHDPOL", 0);
+    set(self, "HDRISE", HD_PIXELS);
+    set(self, "VDRISE", VD_LINES);
+    set(self, "STARTUP", STARTUP_VALUE);
+    set(self, "PRIMARY_MAX", 0);
+    set(self, "PRIMARY_DELAY", 0);
+    set(self, "SGMASK_NUM", 0);
+    set_update_moments(self);
+    return set_vertical_pins(self, error) && set_outputs(self, error) && set_edges(self, error) &&
+           set_drives(self, error);
+}

@@ -1,0 +1,253 @@
+/*
+ * Shots on the primary counter. Count 1 is a round's clearing field, which SUBCKMASK_SKIP1 leaves
+ * unmasked. A round that the counter cannot span is held by manual exposure instead.
+ */
+#include "lib/chips/ad9992/ad9992.h"
+
+static int64_t most_counts(const struct ad9992 *self)
+{
+    const struct ad9992_regs *regs = &self->regs;
+
+    return min64(min64(reg_max(regs->counters[COUNTER_PRIMARY].MAX), reg_max(regs->gp[0].FD[0])),
+                 min64(reg_max(regs->SGMASK_NUM), reg_max(regs->SUBCKMASK_NUM)));
+}
+
+/* Whether RapidShot repeats the rounds. If not, each round is started by itself. */
+static bool repeats(const struct ad9992 *self, const struct shot *shot)
+{
+    return !shot->held && shot->request.count != 1 && shot->period <= most_counts(self);
+}
+
+static int64_t counts(const struct ad9992 *self, const struct shot *shot)
+{
+    return repeats(self, shot) ? shot->period : shot_busy_steps(shot);
+}
+
+static bool check_output(const struct ad9992 *self, enum output output, struct error *error)
+{
+    unsigned number = (unsigned)self->output_gpo[output];
+    struct gpo gpo = ad9992_gpo_ops.get(&self->chip, number);
+    bool rest = self->chip.camera->outputs[output].rest;
+
+    if (gpo.protocol == GPO_IDLE && gpo.start == rest && gpo.enable && !gpo.use_lut)
+        return true;
+    return failure(error, ERROR_BUSY,
+                   "the %s (GPO%u) is set up for other work; a shot needs it with protocol idle, "
+                   "start %d, enable true and use_lut false",
+                   output_names[output], number + 1, rest);
+}
+
+bool ad9992_fit_shot(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
+                     struct error *error)
+{
+    const struct ad9992 *self = ad9992_of(chip);
+
+    if (self->counting_until[COUNTER_PRIMARY] > ad9992_free_field(self, timeline, 0) + 1)
+        return failure(error, ERROR_BUSY,
+                       "a shot needs the primary counter, which is running; use counter.stop");
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (shot->request.uses[i] && !check_output(self, (enum output)i, error))
+            return false;
+    }
+    shot->held = shot_busy_steps(shot) > most_counts(self);
+    /* A field must pass between one round's last trigger and the next one's first. */
+    if (shot->held)
+        shot->least_period = shot_busy_steps(shot) + 1;
+    return true;
+}
+
+bool ad9992_can_time_shot(const struct chip *chip, const struct shot *shot)
+{
+    return !shot->held && (shot->request.count == 1 || repeats(ad9992_of(chip), shot));
+}
+
+static int64_t first_trigger_field(const struct ad9992 *self, const struct timeline *timeline)
+{
+    return ad9992_free_field(self, timeline, ad9992_gpos_ready(self) - 1);
+}
+
+int64_t ad9992_earliest_change(const struct chip *chip, const struct timeline *timeline,
+                               int64_t least)
+{
+    const struct shot *shot = &timeline->shot;
+
+    /* A bulb's manual exposure is written in its step 0, and its readout a field early. */
+    if (shot->id && shot->first != NEVER)
+        least = max64(least, shot->first + 1 + TRIGGER_SPACING);
+    return max64(least, first_trigger_field(ad9992_of(chip), timeline) + 1);
+}
+
+void ad9992_start_shot(struct chip *chip, const struct timeline *timeline)
+{
+    struct ad9992 *self = ad9992_of(chip);
+    const struct shot *shot = &timeline->shot;
+
+    self->shot_stop_field = NEVER;
+    self->shot_arm_field = shot->held ? shot->first
+                                      : max64(first_trigger_field(self, timeline),
+                                              shot->first - 1 - chip->max_delay_fields);
+}
+
+static enum action start_action(const struct ad9992 *self, const struct shot *shot)
+{
+    if (self->shot_arm_field < shot->first - 1)
+        return repeats(self, shot) ? ACTION_SHOTDELAY_RAPIDSHOT : ACTION_SHOTDELAY;
+    return repeats(self, shot) ? ACTION_RAPIDSHOT : ACTION_ONCE;
+}
+
+static enum action held_action(const struct shot *shot, int64_t field)
+{
+    bool one_field = shot->mode->field_count == 1;
+
+    if (shot_frame_at(shot, field, 0) >= 0)
+        return ACTION_MANUAL_EXPOSURE;
+    if (shot_frame_at(shot, field, shot_busy_steps(shot) - (one_field ? 2 : 1)) >= 0)
+        return ACTION_FORCE_IDLE;
+    return shot_frame_at(shot, field, shot->masked) >= 0 ? ACTION_MANUAL_READOUT : ACTION_NONE;
+}
+
+/* The first field after the last count. */
+static int64_t counting_ends(const struct shot *shot)
+{
+    int64_t count = shot->request.count;
+
+    return count == 0 ? shot->cut : min64(shot->cut, shot->first + count * shot->period);
+}
+
+/* What the shot writes to PRIMARY_ACTION during that field. */
+enum action ad9992_shot_action(const struct ad9992 *self, const struct shot *shot, int64_t field)
+{
+    if (!shot->id || shot->first == NEVER)
+        return ACTION_NONE;
+    if (shot->outcome != OUTCOME_COMPLETED)
+        return field == self->shot_stop_field ? ACTION_FORCE_IDLE : ACTION_NONE;
+    if (shot->held)
+        return held_action(shot, field);
+    if (field == self->shot_arm_field)
+        return start_action(self, shot);
+    if (repeats(self, shot))
+        return field + 1 == counting_ends(shot) ? ACTION_FORCE_IDLE : ACTION_NONE;
+    return shot_frame_at(shot, field + 1, 0) > 0 ? ACTION_ONCE : ACTION_NONE;
+}
+
+int64_t ad9992_stop_shot(struct chip *chip, const struct timeline *timeline)
+{
+    struct ad9992 *self = ad9992_of(chip);
+    int64_t field = max64(timeline->next.number, self->last_trigger_field + TRIGGER_SPACING);
+
+    self->shot_stop_field = NEVER;
+    if (timeline->shot.first == NEVER || self->shot_arm_field > timeline->current.number)
+        return 0;
+    /* It can share a user's write, but not lie next to one. */
+    for (size_t i = 0; i < self->queued; i++) {
+        if (self->queue[i].field == field + 1)
+            field++;
+    }
+    self->shot_stop_field = field;
+    return field + 1;
+}
+
+/* A train that runs on across VD would be cut by the mask, so then SUBCKNUM is zeroed instead. */
+bool ad9992_shot_masks_subck(const struct ad9992 *self, const struct shot *shot, int64_t field)
+{
+    if (!shot_covers(shot, field) || shot->held || shot->train_crosses_vd)
+        return false;
+
+    int64_t step = shot_step(shot, field);
+    return step >= 1 && step < counts(self, shot);
+}
+
+static void set_masks(struct ad9992 *self, int64_t gates, int64_t subcks, bool skip_first)
+{
+    shadow_set(&self->chip.shadow, self->regs.SGMASK_NUM, gates);
+    shadow_set(&self->chip.shadow, self->regs.SUBCKMASK_NUM, subcks);
+    shadow_set(&self->chip.shadow, self->regs.SUBCKMASK_SKIP1, skip_first);
+    self->masks_are_a_shots = true;
+}
+
+static struct counter_order order_counter(struct ad9992 *self, const struct shot *shot,
+                                          enum action action)
+{
+    bool delays = action == ACTION_SHOTDELAY || action == ACTION_SHOTDELAY_RAPIDSHOT;
+
+    if (action == ACTION_FORCE_IDLE || action == ACTION_MANUAL_READOUT)
+        return (struct counter_order){action, .keeps_counts = true};
+    if (action == ACTION_MANUAL_EXPOSURE) {
+        /* One count that lasts as long as the exposure, and then the readout. */
+        int64_t max = 1 + (int64_t)shot->mode->field_count;
+
+        set_masks(self, 1, max, false);
+        return (struct counter_order){action, .max = max};
+    }
+
+    int64_t subcks = shot->train_crosses_vd ? 0 : counts(self, shot) - 1;
+    set_masks(self, shot->masked, subcks, subcks > 0);
+    return (struct counter_order){action, .max = counts(self, shot),
+                                  .delay = delays ? shot->first - 1 - self->shot_arm_field : 0,
+                                  .skip = action == ACTION_SHOTDELAY_RAPIDSHOT};
+}
+
+/* With the counter parked, levels come from the start polarity and edges from a manual trigger. */
+static struct gpo held_output(const struct output_plan *plan, bool rest)
+{
+    struct gpo gpo = {plan->edge_count ? GPO_MANUAL : GPO_IDLE, rest != plan->away,
+                      .toggle_count = plan->edge_count};
+
+    for (size_t i = 0; i < plan->edge_count; i++)
+        gpo.toggles[i] = (struct position){1, plan->edges[i].line, plan->edges[i].pixel};
+    return gpo;
+}
+
+static struct gpo counted_output(const struct ad9992 *self, const struct shot *shot,
+                                 enum output output, int64_t field)
+{
+    const struct position ends[] = {shot->windows[output].from, shot->windows[output].to};
+    bool counting = field < shot->first ||
+                    (field < counting_ends(shot) && shot_step(shot, field) < counts(self, shot));
+    struct gpo gpo = {.start = self->chip.camera->outputs[output].rest};
+
+    if (counting)
+        gpo.protocol = repeats(self, shot) ? GPO_PRIMARY_REPEAT : GPO_PRIMARY;
+    /* An end past the last count is made by the return to idle. */
+    for (size_t i = 0; i < COUNT_OF(ends) && ends[i].field < counts(self, shot); i++)
+        gpo.toggles[gpo.toggle_count++] =
+            (struct position){ends[i].field + 1, ends[i].line, ends[i].pixel};
+    return gpo;
+}
+
+static void set_output(struct ad9992 *self, const struct timeline *timeline, enum output output,
+                       struct trigger *trigger)
+{
+    const struct shot *shot = &timeline->shot;
+    const struct field_plan *next = &timeline->next;
+    unsigned number = (unsigned)self->output_gpo[output];
+
+    if (!shot->id || !shot->request.uses[output] || shot->first == NEVER ||
+        next->number <= self->shot_arm_field || next->number >= shot->cut) {
+        ad9992_return_gpo(self, number);
+        return;
+    }
+
+    struct gpo gpo = shot->held
+                         ? held_output(&next->outputs[output], shot->camera->outputs[output].rest)
+                         : counted_output(self, shot, output, next->number);
+    ad9992_borrow_gpo(self, number, &gpo);
+    if (gpo.protocol == GPO_MANUAL)
+        trigger->manual |= 1U << number;
+}
+
+void ad9992_set_shot(struct ad9992 *self, const struct timeline *timeline, struct trigger *trigger,
+                     struct steps *steps)
+{
+    const struct shot *shot = &timeline->shot;
+    enum action action = ad9992_shot_action(self, shot, timeline->current.number);
+
+    if (action) {
+        trigger->counters[COUNTER_PRIMARY] = order_counter(self, shot, action);
+        steps->starts_counter = !shot->held && timeline->current.number == self->shot_arm_field;
+    }
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (self->output_gpo[i] >= 0)
+            set_output(self, timeline, (enum output)i, trigger);
+    }
+}

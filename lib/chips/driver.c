@@ -1,0 +1,108 @@
+#include "lib/chips/driver.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/base/units.h"
+
+extern const struct driver ad9992_driver;
+
+static const struct driver *const drivers[] = {&ad9992_driver};
+
+static bool check_clocks(const struct camera *camera, const struct map *map, struct error *error)
+{
+    struct node clock = node_get(&camera->root, "pixel_clock");
+    struct node spi = node_get(&camera->root, "spi"), speed = node_get(&spi, "speed");
+
+    if (camera->clock_hz > map->max_clock_hz)
+        return bad_node(&clock, error, "must be at most %s, the rating of the %s, not %s",
+                        frequency_label((double)map->max_clock_hz).text, map->chip,
+                        frequency_label((double)camera->clock_hz).text);
+    if (camera->spi_hz > camera->clock_hz)
+        return bad_node(&speed, error, "must be at most the pixel clock, %s, not %s",
+                        frequency_label((double)camera->clock_hz).text,
+                        frequency_label((double)camera->spi_hz).text);
+    return true;
+}
+
+static struct chip *open_with(const struct driver *driver, const struct camera *camera,
+                              const struct map *map, struct error *error)
+{
+    struct chip *chip = must_alloc(1, driver->chip_size);
+
+    chip->driver = driver;
+    chip->map = map;
+    chip->camera = camera;
+    chip->placements[chip->placement_count++] = (struct placement){.block = &map->fixed};
+    shadow_init(&chip->shadow, map);
+    if (check_clocks(camera, map, error) && driver->open(chip, error))
+        return chip;
+    free(chip);
+    return NULL;
+}
+
+struct chip *chip_open(const struct camera *camera, const struct map *map, struct error *error)
+{
+    for (size_t i = 0; i < COUNT_OF(drivers); i++) {
+        if (strcmp(drivers[i]->family, map->family) == 0)
+            return open_with(drivers[i], camera, map, error);
+    }
+    error_set(error, ERROR_UNSUPPORTED, "there is no driver for the %s", map->chip);
+    return NULL;
+}
+
+struct chip *chip_copy(const struct chip *chip)
+{
+    return memcpy(must_alloc(1, chip->driver->chip_size), chip, chip->driver->chip_size);
+}
+
+void chip_place(struct chip *chip, const struct block *block, size_t index, const char *label,
+                uint32_t base)
+{
+    struct placement *placement = &chip->placements[chip->placement_count++];
+
+    *placement = (struct placement){.label = label, .block = block, .base = base};
+    snprintf(placement->name, sizeof placement->name, "%s%zu", block->name, index);
+}
+
+void chip_set_levels(struct chip *chip, const struct reg *const *regs, const struct levels *levels)
+{
+    for (size_t i = 0; i < chip->knob_count; i++) {
+        if (chip->knobs[i].reg && levels->steps[i] != RAW_STEP)
+            shadow_set(&chip->shadow, regs[i], knob_code(&chip->knobs[i], levels->steps[i]));
+    }
+}
+
+bool chip_pin_number(const struct node *pin, const char *prefix, unsigned count, unsigned *number,
+                     struct error *error)
+{
+    const char *given = json_object_get_string(pin->json);
+
+    for (*number = 0; *number < count; ++*number) {
+        char name[32];
+
+        snprintf(name, sizeof name, "%s%u", prefix, *number + 1);
+        if (strcmp(name, given) == 0)
+            return true;
+    }
+    return bad_node(pin, error, "must be one of %s1 to %s%u, not \"%.20s\"", prefix, prefix, count,
+                    given);
+}
+
+bool chip_pin_is(const struct node *pin, const char *name, struct error *error)
+{
+    const char *given = json_object_get_string(pin->json);
+
+    return strcmp(given, name) == 0 ||
+           bad_node(pin, error, "must be %s on this chip, not \"%.20s\"", name, given);
+}
+
+bool chip_within(const struct chip *chip, const struct node *node, int64_t value, int64_t limit,
+                 const char *what, struct error *error)
+{
+    return value <= limit ||
+           bad_node(node, error, "needs %" PRId64 " %s, and the %s allows %" PRId64, value, what,
+                    chip->map->chip, limit);
+}

@@ -1,0 +1,109 @@
+/*
+ * What a chip family implements. A driver is pure: it turns the timeline's fields into steps, and
+ * touches no device and no clock. Only open() may allocate, since the field thread calls the rest.
+ */
+#pragma once
+
+#include "lib/chips/gpo.h"
+#include "lib/chips/knob.h"
+#include "lib/chips/shadow.h"
+#include "lib/chips/wire.h"
+
+#define MAX_PLACEMENTS 100
+
+enum power { POWER_OFF, POWER_STANDBY, POWER_ON, POWER_FAULT };
+
+/* A block of the map where the compiler put it. */
+struct placement {
+    char name[16];     /* "VSEQ1"; empty for the fixed registers */
+    const char *label; /* what the sensor file calls it */
+    const struct block *block;
+    uint32_t base;
+};
+
+/* Registers that only the driver may change. A final '*' matches any ending. */
+struct guard {
+    const char *name;
+    const char *advice;
+};
+
+/* A family's own struct begins with this one. It owns no memory, so a copy is a dry run. */
+struct chip {
+    const struct driver *driver;
+    const struct map *map;
+    const struct camera *camera;
+    const struct knob *knobs;
+    size_t knob_count;
+    int64_t max_field_lines;
+    int64_t max_delay_fields; /* a longer delay is timed by the host's clock */
+    struct placement placements[MAX_PLACEMENTS];
+    size_t placement_count;
+    struct shadow shadow;
+};
+
+struct driver {
+    const char *family;
+    size_t chip_size;
+    struct framing framing;
+    const struct guard *guards; /* ends with {0} */
+    int standby_levels;
+    bool times_bursts;         /* has RapidShot and ShotDelay */
+    const struct gpo_ops *gpo; /* or NULL */
+
+    /* Compiles the camera into the shadow. What the chip cannot do is refused with its limit. */
+    bool (*open)(struct chip *chip, struct error *error);
+
+    /* From off, fault or standby until the timeline's next field begins. */
+    void (*power_up)(struct chip *chip, enum power from, const struct timeline *timeline,
+                     struct steps *steps);
+    /* To standby at that level, to off, or after a fault. The V-driver is already off. */
+    void (*power_down)(struct chip *chip, enum power from, enum power to, int level,
+                       struct steps *steps);
+
+    /* During the current field: the words that make the next one what the timeline says. */
+    void (*write_field)(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+    /* Makes the current field begin again, now. For a master whose VD the host cannot see. */
+    void (*restart_field)(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+    /* Words were late, so the chip may be elsewhere in its cycle of fields. */
+    void (*lose_track)(struct chip *chip);
+    /* Whether the chip counts fields for a user, so that a restart would disturb it. Optional. */
+    bool (*is_counting)(const struct chip *chip, const struct timeline *timeline);
+
+    /* Between shot_expose() and shot_pace(): refuses it, or sets `held` and `least_period`. */
+    bool (*fit_shot)(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
+                     struct error *error);
+    /* Whether the chip's own counters would time the whole of it. */
+    bool (*can_time_shot)(const struct chip *chip, const struct shot *shot);
+    /* The first field, from `least` on, that can begin a shot or the readout of a bulb. */
+    int64_t (*earliest_change)(const struct chip *chip, const struct timeline *timeline,
+                               int64_t least);
+    /* The timeline's shot has got its first field. */
+    void (*start_shot)(struct chip *chip, const struct timeline *timeline);
+    /* It has been cut short. Returns the first field in which the chip is free of it. */
+    int64_t (*stop_shot)(struct chip *chip, const struct timeline *timeline);
+
+    /*
+     * A user writes a raw word. The driver may refuse, or take it into its own state; if it sets
+     * *field it sends the word itself, and that is when it holds. There is no timeline while no
+     * fields run. Optional.
+     */
+    bool (*adopt_word)(struct chip *chip, const struct timeline *timeline, uint32_t address,
+                       uint32_t word, int64_t *field, struct error *error);
+};
+
+/* The camera and the map must outlive the chip. Free it with free(). */
+struct chip *chip_open(const struct camera *camera, const struct map *map, struct error *error);
+struct chip *chip_copy(const struct chip *chip);
+
+/* For the drivers. */
+void chip_place(struct chip *chip, const struct block *block, size_t index, const char *label,
+                uint32_t base);
+/* Sets each knob that a single register holds; regs[] are those registers, in the knobs' order. */
+void chip_set_levels(struct chip *chip, const struct reg *const *regs, const struct levels *levels);
+/* The N of a pin named PREFIX and N, less 1. */
+bool chip_pin_number(const struct node *pin, const char *prefix, unsigned count, unsigned *number,
+                     struct error *error);
+bool chip_pin_is(const struct node *pin, const char *name, struct error *error);
+/* Refuses the node unless `value` is at most `limit`. `what` names the unit: "pixels". */
+bool chip_within(const struct chip *chip, const struct node *node, int64_t value, int64_t limit,
+                 const char *what, struct error *error);

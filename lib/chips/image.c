@@ -1,0 +1,71 @@
+#include "lib/chips/image.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void image_put(struct image *image, int64_t value, const char *format, ...)
+{
+    char name[64];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(name, sizeof name, format, arguments);
+    va_end(arguments);
+
+    const struct reg *reg = block_reg(image->block, "%s", name);
+    uint32_t *word = &image->words[reg->address];
+    if (value > reg_max(reg) && !image->overflow) {
+        image->overflow = reg;
+        image->overflow_value = value;
+    }
+    *word = (*word & ~reg_mask(reg)) | ((uint32_t)value << reg->shift & reg_mask(reg));
+}
+
+int64_t image_most(const struct image *image, const char *name)
+{
+    return reg_max(block_reg(image->block, "%s", name));
+}
+
+bool image_add(const struct chip *chip, struct image_set *set, const struct image *image,
+               bool share, const struct node *node, size_t *index, struct error *error)
+{
+    if (image->overflow)
+        return bad_node(node, error, "needs %s = %" PRId64 ", and the %s allows %u",
+                        image->overflow->name, image->overflow_value, chip->map->chip,
+                        reg_max(image->overflow));
+    for (*index = 0; *index < set->count; ++*index) {
+        if (share && memcmp(set->images[*index].words, image->words, sizeof image->words) == 0)
+            return true;
+    }
+    if (!chip_within(chip, node, (int64_t)set->count + 1, min64((int64_t)set->limit, MAX_IMAGES),
+                     set->what, error))
+        return false;
+    set->images[set->count++] = *image;
+    return true;
+}
+
+bool image_check_size(const struct chip *chip, const struct block *block, uint32_t words,
+                      struct error *error)
+{
+    struct node overlay = node_get(&chip->camera->root, "overlay");
+
+    if (words > MAX_IMAGE_WORDS)
+        return bad_node(&overlay, error, "makes a %s %u words long; it can be up to %d",
+                        block->name, words, MAX_IMAGE_WORDS);
+    for (const struct reg *reg = block->regs; reg < block->regs + block->count; reg++) {
+        if (reg->address >= words)
+            return bad_node(&overlay, error, "leaves %s at offset %u of a %s of %u words",
+                            reg->name, reg->address, block->name, words);
+    }
+    return true;
+}
+
+void image_place(struct chip *chip, const struct image *image, size_t index, uint32_t base,
+                 uint32_t words)
+{
+    chip_place(chip, image->block, index, image->label, base);
+    for (uint32_t i = 0; i < words; i++)
+        shadow_set_word(&chip->shadow, base + i, image->words[i]);
+}

@@ -1,0 +1,39 @@
+/* For compilers: blocks of words built before their addresses are known, and shared when equal. */
+#pragma once
+
+#include "lib/chips/driver.h"
+
+#define MAX_IMAGE_WORDS 64
+#define MAX_IMAGES 32
+
+struct image {
+    const struct block *block;
+    const char *label;
+    uint32_t words[MAX_IMAGE_WORDS];
+    const struct reg *overflow; /* the first register that was given more than it holds */
+    int64_t overflow_value;
+};
+
+struct image_set {
+    const char *what; /* "patterns" */
+    size_t limit;
+    size_t count;
+    struct image images[MAX_IMAGES];
+};
+
+/* Sets the register with that name. A value that does not fit is reported by image_add(). */
+void image_put(struct image *image, int64_t value, const char *format, ...) PRINTF_LIKE(3);
+/* The value that marks a toggle or a boundary as unused. */
+int64_t image_most(const struct image *image, const char *name);
+
+/* Finds an equal image in the set, or adds this one. Errors are blamed on the node. */
+bool image_add(const struct chip *chip, struct image_set *set, const struct image *image,
+               bool share, const struct node *node, size_t *index, struct error *error);
+
+/* Whether every register of the block lies in its first `words`; an overlay can break that. */
+bool image_check_size(const struct chip *chip, const struct block *block, uint32_t words,
+                      struct error *error);
+
+/* Puts the first `words` of the image into the shadow. */
+void image_place(struct chip *chip, const struct image *image, size_t index, uint32_t base,
+                 uint32_t words);

@@ -1,0 +1,21 @@
+/* An analog setting of a chip, such as a gain: a row of values that it can take. */
+#pragma once
+
+#include "lib/chips/map.h"
+
+struct knob {
+    const char *name; /* as in settings.set */
+    double initial;
+    size_t count;
+    double least, step;   /* evenly spaced, */
+    const double *values; /* or else these, rising */
+    const char *reg;      /* the register that holds it, if a single one does */
+    const uint8_t *codes; /* its codes, where they are not 0, 1, 2... */
+};
+
+double knob_value(const struct knob *knob, size_t step);
+uint32_t knob_code(const struct knob *knob, size_t step);
+
+/* The step nearest to the value; from a list, the one equal to it. */
+bool knob_step(const struct knob *knob, double value, uint16_t *step, struct error *error);
+bool knob_step_of_code(const struct knob *knob, uint32_t code, uint16_t *step);

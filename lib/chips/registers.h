@@ -1,0 +1,38 @@
+/* A compiled chip's registers by name and by address. */
+#pragma once
+
+#include "lib/chips/driver.h"
+
+/* A register where it lies. With no `reg`, the whole word. */
+struct slot {
+    const struct placement *placement;
+    const struct reg *reg;
+    uint32_t address;
+};
+
+struct slot_name {
+    char text[96];
+};
+
+/* "VGAGAIN", or "VSEQ1.CLPOBTOG1" in a block. Errors name the parameter "name" or "address". */
+bool slot_by_name(const struct chip *chip, const char *name, struct slot *slot,
+                  struct error *error);
+bool slot_by_address(const struct chip *chip, uint32_t address, struct slot *slot,
+                     struct error *error);
+struct slot_name slot_name(const struct slot *slot);
+
+/* Steps through the registers of a word. Begin with a slot that has no `reg`. */
+bool slot_next_in_word(struct slot *slot);
+
+/*
+ * The word after the slot is given that value, unless that does not fit, changes what the driver
+ * guards, or needs a guessed position that is not allowed.
+ */
+bool slot_new_word(const struct chip *chip, const struct slot *slot, uint32_t value,
+                   bool allow_guesses, uint32_t *word, struct error *error);
+
+/*
+ * The names of the guessed positions that the words in use depend on, as a JSON array. A zero in
+ * a guessed position depends on nothing: it is the same word wherever the bits lie.
+ */
+json_object *chip_unconfirmed(const struct chip *chip);

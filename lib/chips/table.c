@@ -1,0 +1,56 @@
+#include "lib/chips/table.h"
+
+#include "lib/base/units.h"
+#include "lib/chips/registers.h"
+
+static int hex_digits(unsigned bits)
+{
+    return (int)(bits + 3) / 4;
+}
+
+static void print_write(FILE *out, const struct chip *chip, const struct step *step,
+                        const struct placement **last)
+{
+    const struct framing *framing = &chip->driver->framing;
+    struct error unnamed;
+    struct slot slot;
+    bool named =
+        slot_by_address(chip, step->word == NO_WORD ? step->address : step->word, &slot, &unnamed);
+
+    if (named && slot.placement != *last && slot.placement->label)
+        fprintf(out, "# %s: %s\n", slot.placement->name, slot.placement->label);
+    fprintf(out, "%0*X %0*X", hex_digits(framing->address_bits), step->address,
+            hex_digits(framing->word_bits(step->address)), step->data);
+    if (named) {
+        *last = slot.placement;
+        fputs("  #", out);
+        while (slot_next_in_word(&slot))
+            fprintf(out, " %s=%u", slot.reg->name, reg_value(slot.reg, step->data));
+    }
+    fputc('\n', out);
+}
+
+void table_print(FILE *out, const struct chip *chip, const struct steps *steps)
+{
+    const struct placement *last = NULL;
+
+    for (const struct step *step = steps->items; step < steps->items + steps->count; step++) {
+        switch (step->kind) {
+        case STEP_WRITE:
+            print_write(out, chip, step, &last);
+            break;
+        case STEP_DELAY:
+            fprintf(out, "delay %s\n", duration_label(step->data).text);
+            break;
+        case STEP_SYNC:
+            fputs("sync\n", out);
+            break;
+        case STEP_VD:
+            fprintf(out, "vd %u\n", step->data);
+            break;
+        case STEP_GPIO:
+            fprintf(out, "gpio %s %u\n", line_names[step->address], step->data);
+            break;
+        }
+    }
+}

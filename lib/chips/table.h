@@ -1,0 +1,9 @@
+/* Register tables: steps as text. See docs/files.md. */
+#pragma once
+
+#include <stdio.h>
+
+#include "lib/chips/driver.h"
+
+/* Each write has the names of its registers as a comment. */
+void table_print(FILE *out, const struct chip *chip, const struct steps *steps);

@@ -1,0 +1,46 @@
+/* What a plan tells its owner as fields pass. Plain values, so that they can cross threads. */
+#pragma once
+
+#include "lib/timing/timeline.h"
+
+/* A shot's real timing. What is not known yet is NOT_GIVEN. */
+struct shot_timing {
+    int64_t exposure_ns, delay_ns, interval_ns;
+    int64_t start_ns; /* of the first exposure */
+    int64_t first_field;
+    int64_t strobe_delay_ns, strobe_width_ns;
+    bool chip_timed;
+};
+
+struct frame {
+    int64_t index; /* from 0 */
+    int64_t field; /* the first of its readout */
+    int64_t exposure_ns;
+    int64_t start_ns, readout_start_ns, readout_end_ns;
+    struct levels levels;
+    bool spoiled;
+};
+
+enum note_kind {
+    NOTE_FIELD,
+    NOTE_SHOT_TIMED, /* its start or its exposure has become known */
+    NOTE_FRAME,
+    NOTE_SHOT_ENDED,
+    NOTE_LATE,
+    NOTE_STRAY_VD,
+    NOTE_FAULT,
+};
+
+struct note {
+    enum note_kind kind;
+    int64_t field, ns; /* the field in progress, and when it began */
+    int64_t shot;
+    union {
+        struct shot_timing timing;
+        struct frame frame;
+        struct {
+            enum outcome outcome;
+            const char *reason; /* static, or NULL */
+        } end;
+    };
+};

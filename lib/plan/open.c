@@ -1,0 +1,139 @@
+/* From a camera file to a plan. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/camera/reading.h"
+#include "lib/plan/plan.h"
+
+static bool read_startup(struct plan *plan, struct error *error)
+{
+    const struct sensor *sensor = plan->camera->sensor;
+    struct node startup = node_get(&plan->camera->root, "startup");
+    struct node mode = node_get(&startup, "mode");
+    struct settings initial = settings_initial(plan->chip);
+    size_t index = 0;
+
+    if (mode.json && !read_reference(&mode, sensor_modes(sensor), "mode", &index, error))
+        return false;
+    initial.mode = &sensor->modes[index];
+
+    struct settings settings = initial;
+    if (!settings_read(plan->chip, &startup, (const char *const[]){"mode", NULL}, &settings,
+                       error) ||
+        !settings_check_times(plan->chip, &startup, &initial, &settings, error))
+        return false;
+    plan_set_settings(plan, &settings);
+    return true;
+}
+
+static bool read_registers(struct plan *plan, struct error *error)
+{
+    struct node registers = node_get(&plan->camera->root, "registers");
+
+    node_foreach (member, &registers) {
+        struct error cause;
+        struct slot slot;
+        int64_t field;
+
+        if (!slot_by_name(plan->chip, member.key, &slot, &cause) ||
+            !plan_set_register(plan, &slot, (uint32_t)node_number(&member.node), &field, &cause))
+            return bad_node(&member.node, error, "cannot be set: %s", cause.message);
+    }
+    return true;
+}
+
+static bool open_chip(struct plan *plan, struct error *error)
+{
+    const struct camera *camera = plan->camera;
+    struct node chip = node_get(&camera->root, "chip");
+    struct node overlay = node_get(&camera->root, "overlay");
+    struct error cause;
+
+    if (!map_exists(camera->chip))
+        return bad_node(&chip, error, "must be one of %s, not \"%.40s\"", map_chips().text,
+                        camera->chip);
+    plan->map = map_load(camera->chip, camera->overlay, &cause);
+    if (!plan->map && cause.kind == ERROR_IO)
+        return bad_node(&overlay, error, "cannot be read: %s", cause.message);
+    if (!plan->map) {
+        *error = cause;
+        return false;
+    }
+    plan->chip = chip_open(camera, plan->map, error);
+    return plan->chip != NULL;
+}
+
+struct plan *plan_open(const char *camera_file, struct error *error)
+{
+    struct camera *camera = camera_load(camera_file, error);
+    if (!camera)
+        return NULL;
+
+    struct plan *plan = must_alloc(1, sizeof *plan);
+    *plan = (struct plan){.camera = camera,
+                          .timeline = {.camera = camera, .current.number = -1},
+                          .allow_guesses = true,
+                          .sees_vd = camera->lines[LINE_VD].wired,
+                          .aim_ns = NOT_GIVEN,
+                          .spoiled = {-1, -1}};
+    if (open_chip(plan, error) && read_startup(plan, error) && read_registers(plan, error))
+        return plan;
+    plan_free(plan);
+    return NULL;
+}
+
+struct plan *plan_copy(const struct plan *plan)
+{
+    struct plan *copy = memcpy(must_alloc(1, sizeof *copy), plan, sizeof *copy);
+
+    copy->is_copy = true;
+    copy->chip = chip_copy(plan->chip);
+    copy->listener = NULL;
+    return copy;
+}
+
+void plan_free(struct plan *plan)
+{
+    if (!plan)
+        return;
+    free(plan->chip);
+    if (!plan->is_copy) {
+        map_free(plan->map);
+        camera_free(plan->camera);
+    }
+    free(plan);
+}
+
+/* Some words come into use only as the camera starts. */
+static json_object *unconfirmed_when_running(const struct plan *plan)
+{
+    struct plan *copy = plan_copy(plan);
+    struct steps *steps = must_alloc(1, sizeof *steps);
+
+    plan_set_power(copy, POWER_ON, 0, steps);
+
+    json_object *names = chip_unconfirmed(copy->chip);
+    free(steps);
+    plan_free(copy);
+    return names;
+}
+
+bool plan_require_confirmed(struct plan *plan, struct error *error)
+{
+    plan->allow_guesses = plan->camera->accept_unconfirmed;
+    if (plan->allow_guesses)
+        return true;
+
+    json_object *names = unconfirmed_when_running(plan);
+    size_t count = json_object_array_length(names);
+    error_set(error, ERROR_UNCONFIRMED,
+              "%s: the %s map only guesses where these lie, and a wrong bit can damage a sensor:",
+              plan->camera->document->file, plan->map->chip);
+    for (size_t i = 0; i < count; i++)
+        append(error->message, sizeof error->message, "%s %s", i ? "," : "",
+               json_object_get_string(json_object_array_get_idx(names, i)));
+    append(error->message, sizeof error->message,
+           ". Confirm them in an overlay, or put \"accept_unconfirmed\": true in the camera file");
+    json_object_put(names);
+    return count == 0;
+}

@@ -1,0 +1,89 @@
+/*
+ * A camera's whole state, from which follow the steps of every coming field. It has no clock and
+ * no device: time is passed in. The daemon plays it into a board, `wave` into the simulator, and a
+ * dry run plays a copy into nothing. A request that fails changes nothing.
+ */
+#pragma once
+
+#include "lib/chips/registers.h"
+#include "lib/plan/note.h"
+#include "lib/plan/settings.h"
+
+extern const char *const power_names[];
+
+struct plan {
+    struct camera *camera;
+    struct map *map;
+    bool is_copy; /* which owns neither of those */
+    struct chip *chip;
+    struct timeline timeline;
+    struct settings settings;
+
+    enum power power;
+    int standby_level;
+    bool allow_guesses;
+    bool sees_vd; /* if not, fields are counted by the clock */
+    bool quiet;   /* counted by the clock, and with nothing timed under way */
+    bool restart_due;
+    int64_t busy_until; /* every request so far holds from this field on */
+
+    int64_t shots_started;
+    int64_t aim_ns;           /* a distant start, not yet turned into a field; or NOT_GIVEN */
+    struct frame exposing[2]; /* by index, odd and even: two can be under way */
+    struct span spoiled;      /* fields, both ends included */
+
+    void (*listener)(void *context, const struct note *note);
+    void *context;
+};
+
+/* Reads the camera file and all that it names, and compiles it. The power is off. */
+struct plan *plan_open(const char *camera_file, struct error *error);
+/* A copy tells no one. It must be freed before the original. */
+struct plan *plan_copy(const struct plan *plan);
+void plan_free(struct plan *plan);
+
+/* For real hardware: refuses a camera that depends on guessed positions, unless it accepts them. */
+bool plan_require_confirmed(struct plan *plan, struct error *error);
+
+bool plan_check_power(const struct plan *plan, enum power to, struct error *error);
+/* After the steps to POWER_ON, plan_begin_field() is due at the first VD. */
+void plan_set_power(struct plan *plan, enum power to, int level, struct steps *steps);
+
+/* A field has begun: gives the steps to take during it. */
+void plan_begin_field(struct plan *plan, int64_t start_ns, struct steps *steps);
+/* Those steps were finished after their field had ended, or were not taken at all. */
+void plan_note_late(struct plan *plan, const struct steps *steps, bool taken);
+/* VD did not come when it should have. */
+void plan_note_stray_vd(struct plan *plan);
+
+static inline int64_t plan_field(const struct plan *plan)
+{
+    return plan->timeline.current.number;
+}
+
+/* These refuse with ERROR_STATE and ERROR_BUSY. `what` is the subject: "a shot". */
+bool plan_require_on(const struct plan *plan, const char *what, struct error *error);
+bool plan_require_no_shot(const struct plan *plan, const char *what, struct error *error);
+
+/* Every change ends with this. Returns `field`, or NOT_GIVEN while no fields run. */
+int64_t plan_changed(struct plan *plan, int64_t field);
+
+/* Returns the field in which the new mode begins, or else the first that reads a changed frame. */
+int64_t plan_set_settings(struct plan *plan, const struct settings *settings);
+bool plan_set_register(struct plan *plan, const struct slot *slot, uint32_t value, int64_t *field,
+                       struct error *error);
+
+/* shots.c */
+bool plan_start_shot(struct plan *plan, const struct shot_request *request, int64_t now_ns,
+                     struct error *error);
+void plan_trigger(struct plan *plan, int64_t edge_ns);
+bool plan_finish_shot(struct plan *plan, struct error *error);
+/* Does nothing if there is no shot, or if it is already ending. */
+void plan_stop_shot(struct plan *plan, enum outcome outcome, const char *reason);
+struct shot_timing plan_shot_timing(const struct plan *plan);
+
+/* Between the files of this folder. */
+void plan_tell(const struct plan *plan, struct note note);
+void plan_follow_shot(struct plan *plan);
+void plan_aim_shot(struct plan *plan);
+void plan_end_shot(struct plan *plan);

@@ -1,0 +1,191 @@
+#include "lib/plan/settings.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "lib/base/json_out.h"
+#include "lib/base/units.h"
+
+#define INITIAL_EXPOSURE_NS (10 * NS_PER_MS)
+
+static int64_t to_ns(const struct chip *chip, int64_t ticks)
+{
+    return ticks_to_ns(ticks, chip->camera->clock_hz);
+}
+
+struct settings settings_initial(const struct chip *chip)
+{
+    struct settings settings = {chip->camera->sensor->modes, .exposure_ns = INITIAL_EXPOSURE_NS};
+
+    for (size_t i = 0; i < chip->knob_count; i++)
+        settings.knobs[i] = chip->knobs[i].initial;
+    return settings;
+}
+
+static bool refuse_key(const struct chip *chip, const struct member *member, struct error *error)
+{
+    const char *names[MAX_KNOBS + 3] = {"exposure", "frame_period"};
+
+    for (size_t i = 0; i < chip->knob_count; i++)
+        names[2 + i] = chip->knobs[i].name;
+    return bad_node(&member->node, error, "is no setting of the %s; %s", chip->map->chip,
+                    names_hint(names_of_list(names), member->key).text);
+}
+
+bool settings_read(const struct chip *chip, const struct node *object,
+                   const char *const *other_keys, struct settings *settings, struct error *error)
+{
+    node_foreach (member, object) {
+        int knob = names_find(NAMES_OF(chip->knobs, chip->knob_count), member.key);
+        uint16_t step;
+
+        if (strcmp(member.key, "exposure") == 0) {
+            settings->exposure_ns = get_ns(object, member.key, 0);
+        } else if (strcmp(member.key, "frame_period") == 0) {
+            settings->frame_period_ns = get_ns(object, member.key, 0);
+        } else if (knob >= 0) {
+            settings->knobs[knob] = node_number(&member.node);
+            if (!knob_step(&chip->knobs[knob], settings->knobs[knob], &step, error)) {
+                node_locate(object, error);
+                return false;
+            }
+        } else if (names_find(names_of_list(other_keys), member.key) < 0) {
+            return refuse_key(chip, &member, error);
+        }
+    }
+    return true;
+}
+
+static int64_t most_extra_lines(const struct chip *chip, const struct mode *mode)
+{
+    /* A slave's fields are as long as its master makes them. */
+    return chip->camera->master ? chip->max_field_lines - mode_last_field(mode)->lines : 0;
+}
+
+struct span frame_period_range(const struct chip *chip, const struct mode *mode)
+{
+    struct live longest = {mode, .extra_lines = most_extra_lines(chip, mode)};
+
+    return (struct span){mode_ticks(mode), live_frame_ticks(&longest)};
+}
+
+static int64_t added_line_ticks(const struct mode *mode)
+{
+    const struct field *last = mode_last_field(mode);
+
+    return field_region(last, last->lines)->line_pixels;
+}
+
+struct live settings_resolve(const struct chip *chip, const struct settings *settings)
+{
+    const struct mode *mode = settings->mode;
+    int64_t clock_hz = chip->camera->clock_hz, line = added_line_ticks(mode);
+    int64_t extra = ns_to_ticks(settings->frame_period_ns, clock_hz) - mode_ticks(mode);
+    struct live live = {mode, clamp64((extra + line / 2) / line, 0, most_extra_lines(chip, mode)),
+                        .exposure_ticks = ns_to_ticks(settings->exposure_ns, clock_hz)};
+    struct error checked_on_reading;
+
+    for (size_t i = 0; i < chip->knob_count; i++) {
+        live.levels.steps[i] = RAW_STEP;
+        if (!isnan(settings->knobs[i]))
+            knob_step(&chip->knobs[i], settings->knobs[i], &live.levels.steps[i],
+                      &checked_on_reading);
+    }
+    return live;
+}
+
+static bool check_period(const struct chip *chip, const struct settings *settings,
+                         struct error *error)
+{
+    struct span range = frame_period_range(chip, settings->mode);
+    int64_t asked = ns_to_ticks(settings->frame_period_ns, chip->camera->clock_hz);
+    /* 50ms is near enough to 50.086ms. */
+    int64_t slack = max64(added_line_ticks(settings->mode), range.from / 100);
+
+    if (settings->frame_period_ns == 0 ||
+        (asked >= range.from - slack && asked <= range.to + slack))
+        return true;
+    return bad_parameter(error, "frame_period",
+                         "must be from %s to %s in mode \"%s\"%s, or 0 for the shortest, not %s",
+                         duration_label(to_ns(chip, range.from)).text,
+                         duration_label(to_ns(chip, range.to)).text, settings->mode->name,
+                         chip->camera->master ? "" : " as a slave",
+                         duration_label(settings->frame_period_ns).text);
+}
+
+static bool check_exposure(const struct chip *chip, const struct node *object,
+                           const struct settings *before, const struct settings *settings,
+                           struct error *error)
+{
+    const struct sensor *sensor = chip->camera->sensor;
+    struct live old = settings_resolve(chip, before), live = settings_resolve(chip, settings);
+    struct span range = live_exposure_range(&live, sensor);
+    int64_t most = range.to + added_line_ticks(live.mode);
+
+    if (!node_has(object, "exposure"))
+        return live_real_exposure(&old, sensor) <= most ||
+               bad_parameter(error, "frame_period",
+                             "must be longer than the exposure, %s; set a shorter exposure with it",
+                             duration_label(to_ns(chip, live_real_exposure(&old, sensor))).text);
+    if (live.exposure_ticks >= exposure_floor(live.mode->fields[0], range.from) &&
+        live.exposure_ticks <= most)
+        return true;
+    return bad_parameter(
+        error, "exposure", "must be from %s to %s in mode \"%s\", not %s%s",
+        duration_label(to_ns(chip, range.from)).text, duration_label(to_ns(chip, range.to)).text,
+        live.mode->name, duration_label(settings->exposure_ns).text,
+        live.exposure_ticks > most ? "; set a longer frame_period with it, or take a shot" : "");
+}
+
+bool settings_check_times(const struct chip *chip, const struct node *object,
+                          const struct settings *before, const struct settings *settings,
+                          struct error *error)
+{
+    if ((!node_has(object, "frame_period") || check_period(chip, settings, error)) &&
+        check_exposure(chip, object, before, settings, error))
+        return true;
+    node_locate(object, error);
+    return false;
+}
+
+void put_levels(json_object *out, const struct chip *chip, const struct levels *levels)
+{
+    for (size_t i = 0; i < chip->knob_count; i++) {
+        uint16_t step = levels->steps[i];
+
+        put(out, chip->knobs[i].name,
+            step == RAW_STEP ? NULL : new_number(knob_value(&chip->knobs[i], step)));
+    }
+}
+
+void put_settings(json_object *out, const struct chip *chip, const struct settings *settings)
+{
+    struct live live = settings_resolve(chip, settings);
+    int64_t exposure_ns = to_ns(chip, live_real_exposure(&live, chip->camera->sensor));
+    int64_t period_ns = to_ns(chip, live_frame_ticks(&live));
+
+    put_seconds(out, "exposure", exposure_ns);
+    put_seconds(out, "frame_period", period_ns);
+    put_levels(out, chip, &live.levels);
+
+    json_object *requested = put_object(out, "requested");
+    if (settings->exposure_ns != exposure_ns)
+        put_seconds(requested, "exposure", settings->exposure_ns);
+    if (settings->frame_period_ns && settings->frame_period_ns != period_ns)
+        put_seconds(requested, "frame_period", settings->frame_period_ns);
+    for (size_t i = 0; i < chip->knob_count; i++) {
+        if (live.levels.steps[i] != RAW_STEP &&
+            fabs(settings->knobs[i] - knob_value(&chip->knobs[i], live.levels.steps[i])) > 1e-9)
+            put_number(requested, chip->knobs[i].name, settings->knobs[i]);
+    }
+}
+
+void put_asked_settings(json_object *out, const struct chip *chip, const struct settings *settings)
+{
+    put_seconds(out, "exposure", settings->exposure_ns);
+    put_seconds(out, "frame_period", settings->frame_period_ns);
+    for (size_t i = 0; i < chip->knob_count; i++) {
+        if (!isnan(settings->knobs[i]))
+            put_number(out, chip->knobs[i].name, settings->knobs[i]);
+    }
+}

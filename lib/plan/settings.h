@@ -1,0 +1,33 @@
+/* The live settings: as they were asked for, and as the chip makes them. */
+#pragma once
+
+#include "lib/chips/driver.h"
+
+struct settings {
+    const struct mode *mode;
+    int64_t exposure_ns;
+    int64_t frame_period_ns; /* 0 is the mode's shortest */
+    double knobs[MAX_KNOBS]; /* NAN where a raw code is in the register */
+};
+
+struct settings settings_initial(const struct chip *chip);
+
+/* Takes over the values that the object has. It may have other keys only if they are listed. */
+bool settings_read(const struct chip *chip, const struct node *object,
+                   const char *const *other_keys, struct settings *settings, struct error *error);
+
+/* Refuses an exposure or a frame period in the object that the mode cannot come near. */
+bool settings_check_times(const struct chip *chip, const struct node *object,
+                          const struct settings *before, const struct settings *settings,
+                          struct error *error);
+
+/* The nearest that the mode allows: a request outlives a mode that is too short for it. */
+struct live settings_resolve(const struct chip *chip, const struct settings *settings);
+
+struct span frame_period_range(const struct chip *chip, const struct mode *mode);
+
+void put_levels(json_object *out, const struct chip *chip, const struct levels *levels);
+/* The real values, and under "requested" those that differ. */
+void put_settings(json_object *out, const struct chip *chip, const struct settings *settings);
+/* What settings_read() reads back. */
+void put_asked_settings(json_object *out, const struct chip *chip, const struct settings *settings);

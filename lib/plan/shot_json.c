@@ -1,0 +1,164 @@
+#include "lib/plan/shot_json.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "lib/base/json_out.h"
+#include "lib/base/units.h"
+#include "lib/camera/reading.h"
+
+#define ANY_TIME RANGE(0, LONGEST_SECONDS)
+
+const struct schema moment_members[] = {
+    {"monotonic_ns", SCHEMA_INTEGER, "CLOCK_MONOTONIC on the board.", RANGE(0, 4e18)},
+    {"utc", SCHEMA_STRING, .summary = "RFC 3339."},
+    {0},
+};
+
+const struct schema shot_request_schema = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS(
+        {"exposure", SCHEMA_EITHER, "A duration, or `bulb`: until `shot.finish`.", REQUIRED,
+         MEMBERS({NULL, SCHEMA_DURATION, ANY_TIME}, {NULL, SCHEMA_STRING, CHOICES("bulb")})},
+        {"count", SCHEMA_INTEGER, "Frames; 0 is endless. 1 if absent.", RANGE(0, 1e9)},
+        {"delay", SCHEMA_DURATION, "At least this long until the first exposure.", ANY_TIME},
+        {"interval", SCHEMA_DURATION,
+         "From the start of one exposure to the next. The shortest if absent or 0.", ANY_TIME},
+        {"at", SCHEMA_EITHER, "The first exposure begins within a field after this moment.",
+         MEMBERS({NULL, SCHEMA_OBJECT, .members = moment_members}, {.type = SCHEMA_STRING})},
+        {"mode", SCHEMA_STRING,
+         .summary = "The mode that reads the frames. The live one if absent."},
+        {"trigger", SCHEMA_BOOL,
+         .summary = "Wait for the trigger line; `delay` runs from its edge."},
+        {"strobe", SCHEMA_EITHER,
+         "`true` lights it for the whole exposure; a duration is its width; or `{delay, width}`.",
+         MEMBERS({.type = SCHEMA_BOOL}, {NULL, SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)},
+                 {NULL, SCHEMA_OBJECT,
+                  MEMBERS({"delay", SCHEMA_DURATION, "From the start of the exposure.", ANY_TIME},
+                          {"width", SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)})})},
+        {"shutter", SCHEMA_BOOL, .summary = "End the exposure with the mechanical shutter."},
+        {"fine", SCHEMA_BOOL, .summary = "Step the exposure by a pixel, not by a line."},
+        DRY_RUN_MEMBER)};
+
+void put_moment(json_object *out, const char *key, int64_t ns, int64_t utc_offset_ns)
+{
+    json_object *moment = put_object(out, key);
+
+    put_integer(moment, "monotonic_ns", ns);
+    put_string(moment, "utc", utc_label(ns + utc_offset_ns).text);
+}
+
+/* A moment from a reply has both members, and can be handed back: monotonic_ns decides. */
+static bool read_moment(const struct node *node, int64_t utc_offset_ns, int64_t *ns,
+                        struct error *error)
+{
+    const char *utc = node_is(node, json_type_string) ? json_object_get_string(node->json)
+                                                      : get_string(node, "utc", "");
+
+    *ns = get_integer(node, "monotonic_ns", NOT_GIVEN);
+    if (!node->json || *ns != NOT_GIVEN)
+        return true;
+    if (!parse_utc(utc, ns))
+        return bad_node(node, error,
+                        "must be a time such as \"2030-01-31T22:00:00Z\", or an object with utc "
+                        "or monotonic_ns, not %.60s",
+                        json_line(node->json));
+    *ns -= utc_offset_ns;
+    *ns -= *ns == NOT_GIVEN;
+    return true;
+}
+
+static void read_strobe(const struct node *parameters, struct shot_request *request)
+{
+    struct node strobe = node_get(parameters, "strobe");
+    bool plain = !strobe.json || node_is(&strobe, json_type_boolean);
+
+    request->uses[OUTPUT_STROBE] = !plain || json_object_get_boolean(strobe.json);
+    request->strobe_delay_ns = get_ns(&strobe, "delay", 0);
+    request->strobe_width_ns = plain || node_is(&strobe, json_type_object)
+                                   ? get_ns(&strobe, "width", NOT_GIVEN)
+                                   : get_ns(parameters, "strobe", NOT_GIVEN);
+}
+
+bool shot_request_read(const struct sensor *sensor, const struct node *parameters,
+                       int64_t utc_offset_ns, struct shot_request *request, struct error *error)
+{
+    struct node mode = node_get(parameters, "mode"), at = node_get(parameters, "at");
+    bool bulb = strcmp(get_string(parameters, "exposure", ""), "bulb") == 0;
+    size_t index;
+
+    *request = (struct shot_request){.exposure_ns = bulb ? 0 : get_ns(parameters, "exposure", 0),
+                                     .count = get_integer(parameters, "count", 1),
+                                     .delay_ns = get_ns(parameters, "delay", 0),
+                                     .interval_ns = get_ns(parameters, "interval", NOT_GIVEN),
+                                     .bulb = bulb,
+                                     .fine = get_bool(parameters, "fine", false),
+                                     .trigger = get_bool(parameters, "trigger", false)};
+    request->uses[OUTPUT_SHUTTER] = get_bool(parameters, "shutter", false);
+    read_strobe(parameters, request);
+    if (mode.json) {
+        if (!read_reference(&mode, sensor_modes(sensor), "mode", &index, error))
+            return false;
+        request->mode = &sensor->modes[index];
+    }
+    return read_moment(&at, utc_offset_ns, &request->at_ns, error);
+}
+
+struct shot_report shot_report_of(const struct plan *plan, int64_t utc_offset_ns)
+{
+    const struct shot *shot = &plan->timeline.shot;
+    struct shot_report report = {.id = shot->id,
+                                 .request = shot->request,
+                                 .timing = plan_shot_timing(plan),
+                                 .estimated = !plan->sees_vd,
+                                 .utc_offset_ns = utc_offset_ns};
+
+    report.request.mode = NULL;
+    snprintf(report.mode, sizeof report.mode, "%s", shot->mode->name);
+    return report;
+}
+
+static void put_if_known(json_object *out, const char *key, int64_t ns)
+{
+    put(out, key, ns == NOT_GIVEN ? NULL : new_seconds(ns));
+}
+
+static void put_if_different(json_object *out, const char *key, int64_t asked_ns, int64_t real_ns)
+{
+    if (asked_ns > 0 && asked_ns != real_ns)
+        put_seconds(out, key, asked_ns);
+}
+
+void put_shot_report(json_object *out, const struct shot_report *report)
+{
+    const struct shot_request *request = &report->request;
+    const struct shot_timing *timing = &report->timing;
+
+    put_integer(out, "shot", report->id);
+    put_string(out, "mode", report->mode);
+    put_integer(out, "count", request->count);
+    put(out, "exposure",
+        timing->exposure_ns == NOT_GIVEN ? json_object_new_string("bulb")
+                                         : new_seconds(timing->exposure_ns));
+    put_if_known(out, "delay", timing->delay_ns);
+    put_if_known(out, "interval", timing->interval_ns);
+    if (timing->start_ns == NOT_GIVEN)
+        put(out, "start", NULL);
+    else
+        put_moment(out, "start", timing->start_ns, report->utc_offset_ns);
+    put(out, "field",
+        timing->first_field == NOT_GIVEN ? NULL : json_object_new_int64(timing->first_field));
+    if (request->uses[OUTPUT_STROBE]) {
+        json_object *strobe = put_object(out, "strobe");
+
+        put_seconds(strobe, "delay", timing->strobe_delay_ns);
+        put_if_known(strobe, "width", timing->strobe_width_ns);
+    }
+    put_string(out, "timed_by", timing->chip_timed ? "chip" : "daemon");
+    put_string(out, "time_source", time_source_name(report->estimated));
+
+    json_object *requested = put_object(out, "requested");
+    put_if_different(requested, "exposure", request->exposure_ns, timing->exposure_ns);
+    put_if_different(requested, "delay", request->delay_ns, timing->delay_ns);
+    put_if_different(requested, "interval", request->interval_ns, timing->interval_ns);
+}

@@ -1,0 +1,218 @@
+/* A shot's life: accepted, given its first field, followed frame by frame, ended. */
+#include <stdlib.h>
+
+#include "lib/base/units.h"
+#include "lib/plan/plan.h"
+
+/* A distant start is turned into a field only this long before, as the two clocks drift apart. */
+#define AIM_AHEAD_NS NS_PER_S
+enum { AIM_AHEAD_FRAMES = 24 };
+
+static int64_t to_ns(const struct plan *plan, int64_t ticks)
+{
+    return ticks_to_ns(ticks, plan->camera->clock_hz);
+}
+
+/* The first field of a shot whose first exposure begins no sooner than `ns`. */
+static int64_t find_first(const struct plan *plan, struct shot *shot, int64_t ns)
+{
+    const struct timeline *timeline = &plan->timeline;
+    int64_t lead_ns = to_ns(plan, shot->train.end_tick), field_ns;
+    int64_t least = plan->chip->driver->earliest_change(
+        plan->chip, timeline, timeline_first_field_for(timeline, shot->exposure_field));
+    int64_t first = timeline_find(timeline, least, ns - lead_ns, &field_ns);
+
+    shot->start_ns = field_ns + lead_ns;
+    return first;
+}
+
+static bool is_near(const struct plan *plan, int64_t ns)
+{
+    return ns - plan->timeline.start_ns <
+           AIM_AHEAD_NS + to_ns(plan, AIM_AHEAD_FRAMES * live_frame_ticks(&plan->timeline.live));
+}
+
+/* Fixes the shot's first field now if the chip is to count the wait, or if that is short. */
+static void aim(struct plan *plan, int64_t ns)
+{
+    struct shot *shot = &plan->timeline.shot;
+    int64_t first = find_first(plan, shot, ns);
+    bool by_clock = shot->request.at_ns != NOT_GIVEN;
+    bool countable = first - plan->timeline.next.number - 1 <= plan->chip->max_delay_fields;
+
+    shot->chip_timed &= by_clock || countable;
+    plan->aim_ns = ns;
+    if (is_near(plan, ns) || (countable && !by_clock)) {
+        plan->aim_ns = NOT_GIVEN;
+        shot_fix_first(shot, first);
+        plan->chip->driver->start_shot(plan->chip, &plan->timeline);
+        plan_changed(plan, 0);
+    }
+}
+
+static bool check_at(const struct plan *plan, struct shot *shot, int64_t now_ns,
+                     struct error *error)
+{
+    int64_t ahead_ns = shot->request.at_ns - now_ns;
+
+    find_first(plan, shot, now_ns);
+
+    /* A moment within the field before the soonest start is met as well as any other is. */
+    int64_t least_ns = max64(shot->start_ns - now_ns - to_ns(plan, plan->timeline.next.ticks), 0);
+    if (ahead_ns >= least_ns && ahead_ns <= LONGEST_SECONDS * NS_PER_S)
+        return true;
+    return bad_parameter(error, "at", "must be from %s to %s ahead, but is %s %s",
+                         duration_label(least_ns).text,
+                         duration_label(LONGEST_SECONDS * NS_PER_S).text,
+                         duration_label(llabs(ahead_ns)).text, ahead_ns < 0 ? "past" : "ahead");
+}
+
+bool plan_start_shot(struct plan *plan, const struct shot_request *request, int64_t now_ns,
+                     struct error *error)
+{
+    const struct driver *driver = plan->chip->driver;
+    struct timeline *timeline = &plan->timeline;
+    struct shot shot;
+
+    if (!plan_require_on(plan, "a shot", error) ||
+        !plan_require_no_shot(plan, "another shot", error) ||
+        !shot_expose(&shot, plan->camera, timeline->live.mode, request, error) ||
+        !driver->fit_shot(plan->chip, timeline, &shot, error) || !shot_pace(&shot, error) ||
+        (request->at_ns != NOT_GIVEN && !check_at(plan, &shot, now_ns, error)))
+        return false;
+
+    shot.id = ++plan->shots_started;
+    shot.reference_ns = now_ns;
+    shot.chip_timed = driver->can_time_shot(plan->chip, &shot);
+    timeline->shot = shot;
+    if (!request->trigger)
+        aim(plan, request->at_ns != NOT_GIVEN ? request->at_ns : now_ns + request->delay_ns);
+    return true;
+}
+
+struct shot_timing plan_shot_timing(const struct plan *plan)
+{
+    const struct shot *shot = &plan->timeline.shot;
+    const struct window *strobe = &shot->windows[OUTPUT_STROBE];
+    bool open = shot_is_open_bulb(shot), placed = shot->start_ns != NOT_GIVEN;
+    bool open_strobe = open && shot->request.strobe_width_ns == NOT_GIVEN;
+
+    return (struct shot_timing){
+        .exposure_ns = open ? NOT_GIVEN : to_ns(plan, shot->exposure_ticks),
+        .delay_ns = placed ? shot->start_ns - shot->reference_ns : NOT_GIVEN,
+        .interval_ns = shot->request.bulb ? NOT_GIVEN : to_ns(plan, shot->interval_ticks),
+        .start_ns = shot->start_ns,
+        .first_field = shot->first == NEVER ? NOT_GIVEN : shot->first,
+        .strobe_delay_ns = to_ns(plan, strobe->from_tick - shot->train.end_tick),
+        .strobe_width_ns =
+            open_strobe ? NOT_GIVEN : to_ns(plan, strobe->to_tick - strobe->from_tick),
+        .chip_timed = shot->chip_timed};
+}
+
+static void tell_timing(const struct plan *plan)
+{
+    plan_tell(plan, (struct note){.kind = NOTE_SHOT_TIMED, .timing = plan_shot_timing(plan)});
+}
+
+void plan_trigger(struct plan *plan, int64_t edge_ns)
+{
+    struct shot *shot = &plan->timeline.shot;
+
+    if (!shot->id || shot->start_ns != NOT_GIVEN || edge_ns < shot->reference_ns)
+        return;
+    shot->reference_ns = edge_ns;
+    aim(plan, edge_ns + shot->request.delay_ns);
+    tell_timing(plan);
+}
+
+void plan_aim_shot(struct plan *plan)
+{
+    if (plan->aim_ns == NOT_GIVEN || !is_near(plan, plan->aim_ns))
+        return;
+    aim(plan, plan->aim_ns);
+    tell_timing(plan);
+}
+
+bool plan_finish_shot(struct plan *plan, struct error *error)
+{
+    struct timeline *timeline = &plan->timeline;
+    struct shot *shot = &timeline->shot;
+
+    if (shot->id && !shot->request.bulb)
+        return failure(error, ERROR_STATE,
+                       "the running shot is no bulb exposure; shot.abort would stop it");
+    if (!shot->id || !shot_is_open_bulb(shot) || shot->outcome != OUTCOME_COMPLETED)
+        return true;
+    if (shot->first == NEVER)
+        return failure(error, ERROR_STATE,
+                       "the bulb exposure is still waiting to begin; shot.abort would drop it");
+
+    int64_t closes = max64(timeline_open_field(timeline), shot->first + 1);
+    shot_close_bulb(shot, plan->chip->driver->earliest_change(plan->chip, timeline,
+                                                              closes + shot->settle_fields));
+    tell_timing(plan);
+    return true;
+}
+
+void plan_end_shot(struct plan *plan)
+{
+    struct shot *shot = &plan->timeline.shot;
+
+    plan_tell(plan, (struct note){.kind = NOTE_SHOT_ENDED, .end = {shot->outcome, shot->reason}});
+    shot->id = 0;
+    plan->aim_ns = NOT_GIVEN;
+}
+
+void plan_stop_shot(struct plan *plan, enum outcome outcome, const char *reason)
+{
+    struct timeline *timeline = &plan->timeline;
+    struct shot *shot = &timeline->shot;
+    int64_t open = timeline_open_field(timeline);
+
+    /* If every field of it is fixed already, there is nothing left to stop. */
+    if (!shot->id || shot->outcome != OUTCOME_COMPLETED || shot->cut <= open)
+        return;
+    shot->outcome = outcome;
+    shot->reason = reason;
+    shot->cut = open;
+    shot->end =
+        max64(plan->chip->driver->stop_shot(plan->chip, timeline), shot->first < open ? open : 0);
+    if (shot->end <= plan_field(plan))
+        plan_end_shot(plan);
+}
+
+static void finish_frame(struct plan *plan, struct frame *frame)
+{
+    const struct shot *shot = &plan->timeline.shot;
+    int64_t last = plan_field(plan) - 1, first = last + 1 - shot_busy_steps(shot);
+
+    frame->exposure_ns = to_ns(plan, shot->exposure_ticks);
+    frame->readout_end_ns = plan->timeline.start_ns;
+    frame->spoiled = plan->spoiled.from <= last && plan->spoiled.to >= first;
+    plan_tell(plan, (struct note){.kind = NOTE_FRAME, .frame = *frame});
+}
+
+/* A frame's times are those of the VD edges that were seen, not those that were foreseen. */
+void plan_follow_shot(struct plan *plan)
+{
+    const struct timeline *timeline = &plan->timeline;
+    const struct shot *shot = &timeline->shot;
+    int64_t field = plan_field(plan), index;
+
+    if (!shot->id)
+        return;
+    if (field <= shot->cut && (index = shot_frame_at(shot, field, shot_busy_steps(shot))) >= 0)
+        finish_frame(plan, &plan->exposing[index % 2]);
+    if ((index = shot_frame_at(shot, field, 0)) >= 0)
+        plan->exposing[index % 2] = (struct frame){
+            .index = index, .start_ns = timeline->start_ns + to_ns(plan, shot->train.end_tick)};
+    if ((index = shot_frame_at(shot, field, shot_readout_step(shot))) >= 0) {
+        struct frame *frame = &plan->exposing[index % 2];
+
+        frame->field = field;
+        frame->readout_start_ns = timeline->start_ns;
+        frame->levels = timeline->current.levels;
+    }
+    if (field >= shot->end)
+        plan_end_shot(plan);
+}

@@ -1,0 +1,37 @@
+/* Takes a plan's steps on a board. */
+#pragma once
+
+#include "lib/plan/plan.h"
+#include "lib/run/board.h"
+
+struct player {
+    struct board *board;
+    const struct framing *framing;
+    int64_t clock_hz;
+    bool sees_vd;
+    int64_t longest_field_ns; /* bounds the wait for a VD */
+    int64_t last_step_ns;     /* when the last message or pulse began */
+    struct wire wire;
+};
+
+/* Free it with free(). */
+struct player *player_new(struct board *board, const struct plan *plan);
+
+/* Stops at the first step that fails. */
+bool player_play(struct player *player, const struct step *steps, size_t count,
+                 struct error *error);
+
+/* Takes a field's steps, but for those that restart it, once their moment has come. */
+bool player_play_field(struct player *player, const struct steps *steps, int64_t start_ns,
+                       int64_t field_ticks, struct error *error);
+
+/* Waits for the first VD from `since_ns` on. Without a VD line, it is taken to be now. */
+bool player_await_vd(struct player *player, int64_t since_ns, int64_t *edge_ns,
+                     struct error *error);
+
+/* Takes the steps to POWER_ON, and tells when the first field began. */
+bool player_power_up(struct player *player, const struct steps *steps, int64_t *start_ns,
+                     struct error *error);
+
+/* How long after it was due a VD counts as lost. */
+int64_t player_vd_patience_ns(const struct player *player);

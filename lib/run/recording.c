@@ -1,0 +1,43 @@
+#include "lib/run/recording.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool recording_begin(struct recording *recording, const char *path, struct sim *sim,
+                     const struct camera *camera, bool pixel_clocks, struct error *error)
+{
+    struct vcd_alias aliases[MAX_SIGNALS + OUTPUT_COUNT];
+    size_t count = 0;
+
+    *recording = (struct recording){path, fopen(path, "we"), NULL};
+    if (!recording->file)
+        return failure(error, ERROR_IO, "cannot write %s: %s", path, strerror(errno));
+
+    for (unsigned pin = 0; pin < sim->pin_count; pin++)
+        sim->watched |= (uint64_t)(pixel_clocks || !sim->pins[pin].pixel_rate) << pin;
+    for (size_t i = 0; i < camera->sensor->signal_count; i++)
+        aliases[count++] = (struct vcd_alias){camera->sensor->signals[i].name,
+                                              json_object_get_string(camera->pins[i].json)};
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (camera->outputs[i].pin.json)
+            aliases[count++] = (struct vcd_alias){
+                output_names[i], json_object_get_string(camera->outputs[i].pin.json)};
+    }
+    recording->vcd = vcd_begin(recording->file, sim, aliases, count);
+    return true;
+}
+
+bool recording_end(struct recording *recording, const struct sim *sim, struct error *error)
+{
+    if (!recording->file)
+        return true;
+    vcd_end(recording->vcd, sim->now);
+    free(recording->vcd);
+
+    bool written = !ferror(recording->file);
+    written &= fclose(recording->file) == 0;
+    recording->file = NULL;
+    return written ||
+           failure(error, ERROR_IO, "cannot write %s: %s", recording->path, strerror(errno));
+}

@@ -1,0 +1,112 @@
+#include "lib/run/sim_board.h"
+
+#include <stdlib.h>
+
+#include "lib/base/units.h"
+
+enum { SPIDEV_USUAL_BYTES = 4096 };
+
+static struct sim_board *of(struct board *board)
+{
+    return (struct sim_board *)board;
+}
+
+static int64_t ns_at(const struct sim_board *self, int64_t tick)
+{
+    return self->epoch_ns + ticks_to_ns(tick, self->camera->clock_hz);
+}
+
+static int64_t now(struct board *board)
+{
+    return ns_at(of(board), of(board)->sim->now);
+}
+
+/* Rounds up, so that no wait is cut short. */
+static void sleep_until(struct board *board, int64_t ns)
+{
+    struct sim_board *self = of(board);
+    int64_t tick = ns_to_ticks(ns - self->epoch_ns, self->camera->clock_hz);
+
+    sim_run(self->sim, tick + (ns_at(self, tick) < ns));
+}
+
+static bool send(struct board *board, const struct wire *wire, struct error *error)
+{
+    struct sim_board *self = of(board);
+    const uint8_t *bytes = wire->bytes;
+
+    (void)error;
+    for (size_t i = 0; i < wire->transfer_count; bytes += wire->transfer_bytes[i++]) {
+        int64_t bits = INT64_C(8) * wire->transfer_bytes[i];
+
+        sim_run(self->sim,
+                self->sim->now + divide_up(bits * self->camera->clock_hz, self->camera->spi_hz));
+        sim_transfer(self->sim, bytes, wire->transfer_bytes[i]);
+    }
+    return true;
+}
+
+static bool set_line(struct board *board, enum line line, bool level, struct error *error)
+{
+    (void)error;
+    sim_input(of(board)->sim,
+              line == LINE_SYNC    ? SIM_SYNC
+              : line == LINE_RESET ? SIM_RESET
+                                   : SIM_VDRIVER,
+              level);
+    return true;
+}
+
+int64_t sim_board_next_edge_ns(const struct sim_board *board)
+{
+    const struct sim *sim = board->sim;
+    int64_t tick = sim->fields > board->fields_reported ? sim->field_tick : sim_next_field(sim);
+
+    return !board->shows_vd || tick == SIM_NEVER ? NO_DEADLINE : ns_at(board, tick);
+}
+
+/* Of edges that no one waited for, only the newest is reported. */
+static enum board_event wait(struct board *board, int64_t deadline_ns, int64_t *edge_ns,
+                             struct error *error)
+{
+    struct sim_board *self = of(board);
+
+    (void)error;
+    while (!self->shows_vd || self->sim->fields == self->fields_reported) {
+        if (now(board) >= deadline_ns)
+            return BOARD_TIMEOUT;
+        sleep_until(board, min64(sim_board_next_edge_ns(self), deadline_ns));
+    }
+    self->fields_reported = self->sim->fields;
+    *edge_ns = ns_at(self, self->sim->field_tick);
+    return BOARD_VD;
+}
+
+static void close_board(struct board *board)
+{
+    sim_close(of(board)->sim);
+    free(board);
+}
+
+static const struct board_ops ops = {.now = now,
+                                     .sleep_until = sleep_until,
+                                     .send = send,
+                                     .set_line = set_line,
+                                     .wait = wait,
+                                     .close = close_board};
+
+struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup, int64_t epoch_ns,
+                                 struct error *error)
+{
+    setup.clock_hz = plan->camera->clock_hz;
+    setup.external_sync = !plan->camera->master;
+
+    struct sim *sim = sim_open(plan->map, &setup, error);
+    if (!sim)
+        return NULL;
+
+    struct sim_board *self = must_alloc(1, sizeof *self);
+    *self = (struct sim_board){
+        {&ops, SPIDEV_USUAL_BYTES}, sim, plan->camera, plan->sees_vd, .epoch_ns = epoch_ns};
+    return self;
+}

@@ -1,0 +1,30 @@
+/* The electronic shutter: which substrate pulses make an exposure begin at a given moment. */
+#pragma once
+
+#include "lib/camera/geometry.h"
+
+/* One pulse a line, from the line after the gate line on. */
+struct train {
+    int64_t lines;     /* how many; they may run on into the next field, up to its gate line */
+    struct span pulse; /* in each line */
+    struct span extra; /* a later pulse in the last line, for a fine exposure */
+    int64_t end_tick;  /* the last trailing edge, from the start of the train's first field */
+};
+
+/* Where a train can lie. */
+struct train_room {
+    struct span pulse;
+    const struct field *field;
+    int64_t lines;
+    const struct field *next; /* NULL if the train must end within its own field */
+    bool fine;
+};
+
+/* The train that ends nearest to the tick. No pulse is narrower than the sensor's. */
+struct train train_ending_near(const struct train_room *room, int64_t tick);
+
+/* The train for an exposure that ends at the gate of the next field. *real is its length. */
+struct train train_for_gate(const struct train_room *room, int64_t exposure_ticks, int64_t *real);
+
+/* The least exposure to accept: one line, even where the shortest train gives a little more. */
+int64_t exposure_floor(const struct field *field, int64_t shortest_ticks);

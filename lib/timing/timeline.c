@@ -1,0 +1,216 @@
+#include "lib/timing/timeline.h"
+
+#include "lib/base/units.h"
+
+static int64_t live_lines(const struct live *live, size_t place)
+{
+    return live->mode->fields[place]->lines +
+           (place == live->mode->field_count - 1 ? live->extra_lines : 0);
+}
+
+static int64_t live_exposure(const struct live *live, const struct sensor *sensor, size_t place,
+                             int64_t wanted)
+{
+    const struct mode *mode = live->mode;
+    struct train_room room = {sensor->substrate_pulse, mode->fields[place], live_lines(live, place),
+                              mode->fields[(place + 1) % mode->field_count], false};
+    int64_t real;
+
+    train_for_gate(&room, wanted, &real);
+    return real;
+}
+
+struct span live_exposure_range(const struct live *live, const struct sensor *sensor)
+{
+    struct span range = {0, INT64_MAX};
+
+    for (size_t place = 0; place < live->mode->field_count; place++) {
+        range.from = max64(range.from, live_exposure(live, sensor, place, 0));
+        range.to = min64(range.to, live_exposure(live, sensor, place, NEVER));
+    }
+    return range;
+}
+
+int64_t live_real_exposure(const struct live *live, const struct sensor *sensor)
+{
+    return live_exposure(live, sensor, live->mode->field_count - 1, live->exposure_ticks);
+}
+
+int64_t live_frame_ticks(const struct live *live)
+{
+    const struct field *last = mode_last_field(live->mode);
+
+    return mode_ticks(live->mode) + field_ticks(last, last->lines + live->extra_lines) -
+           field_ticks(last, last->lines);
+}
+
+/* Whether the train of that field, timed for its successor, also suits this other one. */
+static bool can_follow(const struct field_plan *before, const struct field *field)
+{
+    return before->train.lines == 0 ||
+           (before->successor->gate_line == field->gate_line &&
+            field_gate_end_tick(before->successor) == field_gate_end_tick(field));
+}
+
+static struct cycle mode_cycle(const struct mode *mode, size_t place)
+{
+    struct cycle cycle = {.count = mode->field_count};
+
+    for (size_t i = 0; i < cycle.count; i++)
+        cycle.fields[i] = mode->fields[(place + i) % cycle.count];
+    return cycle;
+}
+
+static struct cycle single_cycle(const struct field *field)
+{
+    return (struct cycle){{field}, 1};
+}
+
+/* A round that fits a cycle runs by itself; a longer one is led from part to part. */
+static struct cycle shot_cycle(const struct shot *shot, int64_t step)
+{
+    if (shot->mode->field_count > 1 && shot->period <= MAX_MODE_FIELDS) {
+        struct cycle cycle = {.count = (size_t)shot->period};
+
+        for (size_t i = 0; i < cycle.count; i++)
+            cycle.fields[i] = shot_field_in_step(shot, (step + (int64_t)i) % shot->period);
+        return cycle;
+    }
+    if (step >= shot_readout_step(shot) && step < shot_busy_steps(shot))
+        return mode_cycle(shot->mode, (size_t)(step - shot_readout_step(shot)));
+    return single_cycle(shot->exposure_field);
+}
+
+static struct output_plan plan_output(const struct window *window, int64_t step)
+{
+    const struct position *ends[] = {&window->from, &window->to};
+    struct output_plan plan = {0};
+
+    for (size_t i = 0; i < COUNT_OF(ends); i++) {
+        bool at_start = ends[i]->line == 0 && ends[i]->pixel == 0;
+
+        if (ends[i]->field < step || (ends[i]->field == step && at_start))
+            plan.away = !plan.away;
+        else if (ends[i]->field == step)
+            plan.edges[plan.edge_count++] = *ends[i];
+    }
+    return plan;
+}
+
+/* Returns whether the shot decides the field's train too. */
+static bool plan_shot_field(const struct shot *shot, struct field_plan *plan)
+{
+    int64_t step = shot_step(shot, plan->number);
+
+    plan->in_shot = true;
+    plan->cycle = shot_cycle(shot, step);
+    plan->gate_masked = step >= 1 && step <= shot->masked;
+    /* The last readout can lie in a round that is not taken. */
+    if (shot_frame_at(shot, plan->number, step) < 0)
+        return false;
+    if (step == 0)
+        plan->train = shot->train;
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (shot->request.uses[i])
+            plan->outputs[i] = plan_output(&shot->windows[i], step);
+    }
+    return true;
+}
+
+static void plan_live_field(const struct live *live, const struct field_plan *before,
+                            struct field_plan *plan)
+{
+    size_t place = before->mode == live->mode ? (size_t)(before->place + 1) : 0;
+
+    place %= live->mode->field_count;
+    if (can_follow(before, live->mode->fields[place])) {
+        plan->mode = live->mode;
+        plan->place = (int)place;
+        plan->cycle = mode_cycle(live->mode, place);
+    } else {
+        /* One more field of the old kind ends the exposure that has begun. */
+        plan->cycle = single_cycle(before->successor);
+    }
+}
+
+static void plan_next(struct timeline *timeline)
+{
+    const struct field_plan *before = &timeline->current;
+    const struct live *live = &timeline->live;
+    const struct shot *shot = &timeline->shot;
+    struct field_plan *plan = &timeline->next;
+    bool has_train = false;
+
+    *plan = (struct field_plan){.number = before->number + 1,
+                                .levels = before->exposing,
+                                .exposing = live->levels,
+                                .mode = before->mode,
+                                .place = -1};
+    if (shot_covers(shot, plan->number))
+        has_train = plan_shot_field(shot, plan);
+    else
+        plan_live_field(live, before, plan);
+
+    plan->field = plan->cycle.fields[0];
+    plan->lines = plan->place < 0 ? plan->field->lines : live_lines(live, (size_t)plan->place);
+    plan->ticks = field_ticks(plan->field, plan->lines);
+    plan->successor = shot_covers(shot, plan->number + 1)
+                          ? shot_field_in_step(shot, shot_step(shot, plan->number + 1))
+                          : live->mode->fields[(size_t)(plan->place + 1) % live->mode->field_count];
+    if (!has_train) {
+        struct train_room room = {timeline->camera->sensor->substrate_pulse, plan->field,
+                                  plan->lines, plan->successor, false};
+        int64_t real;
+
+        plan->train = train_for_gate(&room, live->exposure_ticks, &real);
+    }
+}
+
+void timeline_restart(struct timeline *timeline)
+{
+    timeline->current = (struct field_plan){.number = timeline->next.number - 1,
+                                            .exposing = timeline->live.levels,
+                                            .mode = timeline->live.mode,
+                                            .place = -1};
+    plan_next(timeline);
+}
+
+void timeline_advance(struct timeline *timeline, int64_t start_ns)
+{
+    timeline->current = timeline->next;
+    timeline->start_ns = start_ns;
+    plan_next(timeline);
+}
+
+int64_t timeline_next_start_ns(const struct timeline *timeline)
+{
+    return timeline->start_ns + ticks_to_ns(timeline->current.ticks, timeline->camera->clock_hz);
+}
+
+int64_t timeline_first_field_for(const struct timeline *timeline, const struct field *field)
+{
+    return timeline_open_field(timeline) + !can_follow(&timeline->next, field);
+}
+
+int64_t timeline_find(const struct timeline *timeline, int64_t least, int64_t ns, int64_t *start_ns)
+{
+    int64_t clock_hz = timeline->camera->clock_hz;
+    int64_t wanted = ns_to_ticks(ns - timeline->start_ns, clock_hz), tick = 0;
+    struct timeline ahead = *timeline;
+
+    ahead.shot.id = 0;
+    while (ahead.current.number < least || tick < wanted) {
+        /* Past the fixed fields, whole live frames can be skipped. */
+        if (ahead.current.number >= timeline_open_field(timeline) && ahead.current.place == 0) {
+            int64_t frames = max64((wanted - tick) / live_frame_ticks(&ahead.live) - 1, 0);
+
+            tick += frames * live_frame_ticks(&ahead.live);
+            ahead.current.number += frames * (int64_t)ahead.live.mode->field_count;
+            ahead.next.number = ahead.current.number + 1;
+        }
+        tick += ahead.current.ticks;
+        timeline_advance(&ahead, 0);
+    }
+    *start_ns = timeline->start_ns + ticks_to_ns(tick, clock_hz);
+    return ahead.current.number;
+}
