@@ -13,4 +13,5 @@ CLEANFILES =
 EXTRA_DIST = LICENSE README.md docs etc scripts build-aux/embed
 
 include lib/local.mk
+include daemon/local.mk
 include tests/local.mk

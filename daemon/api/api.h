@@ -1,0 +1,37 @@
+/* JSON-RPC 2.0 over any transport. See docs/protocol.md. */
+#pragma once
+
+#include "daemon/control/control.h"
+
+#define MAX_MESSAGE_BYTES ((size_t)1024 * 1024)
+/* A client with this much unsent output loses events, and is not read from. */
+#define MAX_BACKLOG_BYTES ((size_t)1024 * 1024)
+
+struct api;
+struct session;
+
+struct transport {
+    void *context;
+    /* One message, without its line end. It must not close the session. */
+    void (*send)(void *context, const char *text, size_t length);
+    size_t (*backlog)(void *context);
+};
+
+struct api *api_open(struct control *control);
+/* After its sessions. */
+void api_close(struct api *api);
+
+/* The OpenRPC document. */
+json_object *api_describe(void);
+
+struct session *session_open(struct api *api, const struct transport *transport);
+void session_close(struct session *session);
+
+/* The text must end in a zero byte at `length`. The reply may come at once, later, or never. */
+void session_handle(struct session *session, const char *text, size_t length);
+/* Answers a message that could not be read at all. */
+void session_refuse(struct session *session, const struct error *error);
+/* The backlog is gone: tells of any events that were lost. */
+void session_drained(struct session *session);
+/* Whether replies or events are still to come. */
+bool session_expects_more(const struct session *session);

@@ -1,0 +1,147 @@
+/* Power, the mode and the settings. */
+#include <stdlib.h>
+
+#include "daemon/api/method.h"
+#include "lib/camera/reading.h"
+
+static void dry_power(struct call *call, enum power to, int level)
+{
+    struct steps *steps = must_alloc(1, sizeof *steps);
+
+    plan_set_power(call->copy, to, level, steps);
+    put_dry_steps(call->result, steps);
+    free(steps);
+}
+
+static bool power_set(struct call *call, struct error *error)
+{
+    const char *state = get_string(&call->params, "state", "");
+    enum power to = (enum power)names_find(names_of_list(power_names), state);
+    int deepest = control_plan(call->control)->chip->driver->standby_levels;
+    int level = to == POWER_STANDBY ? (int)get_integer(&call->params, "level", 1) : 0;
+
+    if (to != POWER_STANDBY && node_has(&call->params, "level"))
+        return bad_parameter(error, "level", "belongs only to the state standby");
+    if (level > deepest)
+        return bad_parameter(error, "level", "must be from 1 to %d on this chip, not %d", deepest,
+                             level);
+
+    const struct plan *plan = change_begin(call);
+    bool allowed = plan_check_power(plan, to, error), changes = plan->power != to;
+    change_end(call);
+    if (!allowed)
+        return false;
+
+    put_string(call->result, "state", state);
+    if (level)
+        put_integer(call->result, "level", level);
+    if (call->dry_run) {
+        dry_power(call, to, level);
+        return true;
+    }
+    if (!control_set_power(call->control, to, level, error))
+        return false;
+    if (to != POWER_ON)
+        api_release_field_waits(call->session->api, NULL);
+    if (changes)
+        events_publish_state(call->session->api);
+    return true;
+}
+
+static bool apply(struct call *call, const struct settings *settings, const char *what,
+                  struct error *error)
+{
+    struct api *api = call->session->api;
+    const struct chip *chip = control_plan(call->control)->chip;
+    /* Only a request starts a shot, so none can begin between this and the change. */
+    bool idle = plan_require_no_shot(control_lock(call->control), what, error);
+
+    control_unlock(call->control);
+    if (!idle || (!call->dry_run && !control_save(call->control, settings, error)))
+        return false;
+
+    int64_t field = plan_set_settings(change_begin(call), settings);
+    change_end(call);
+    put_string(call->result, "mode", settings->mode->name);
+    put_settings(call->result, chip, settings);
+    change_holds_from(call, field);
+    if (!call->dry_run && events_wanted(api, EVENT_SETTINGS))
+        events_publish(api, EVENT_SETTINGS, json_object_get(call->result));
+    return true;
+}
+
+static bool mode_set(struct call *call, struct error *error)
+{
+    const struct plan *plan = control_plan(call->control);
+    const struct sensor *sensor = plan->camera->sensor;
+    struct node name = node_get(&call->params, "mode");
+    struct settings settings = plan->settings;
+    size_t index;
+
+    if (!read_reference(&name, sensor_modes(sensor), "mode", &index, error))
+        return false;
+    settings.mode = &sensor->modes[index];
+    if (!apply(call, &settings, "a mode switch", error))
+        return false;
+    if (!call->dry_run)
+        events_publish_state(call->session->api);
+    return true;
+}
+
+static bool settings_get(struct call *call, struct error *error)
+{
+    const struct plan *plan = control_plan(call->control);
+
+    (void)error;
+    put_string(call->result, "mode", plan->settings.mode->name);
+    put_settings(call->result, plan->chip, &plan->settings);
+    return true;
+}
+
+static bool settings_set(struct call *call, struct error *error)
+{
+    const struct plan *plan = control_plan(call->control);
+    struct settings settings = plan->settings;
+
+    return settings_read(plan->chip, &call->params, (const char *const[]){"dry_run", NULL},
+                         &settings, error) &&
+           settings_check_times(plan->chip, &call->params, &plan->settings, &settings, error) &&
+           apply(call, &settings, "a change of settings", error);
+}
+
+static const struct schema settings_params = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS(
+        {"exposure", SCHEMA_DURATION, "Of live frames; up to the frame period.",
+         RANGE(0, LONGEST_SECONDS)},
+        {"frame_period", SCHEMA_DURATION, "0 is the mode's shortest.", RANGE(0, LONGEST_SECONDS)},
+        {"gain_db", SCHEMA_NUMBER}, {"cds_gain_db", SCHEMA_NUMBER},
+        {"black_level", SCHEMA_NUMBER, "In counts of the ADC."}, DRY_RUN_MEMBER),
+    ITEM(NULL, SCHEMA_NUMBER)};
+
+#define SETTINGS_RESULT(...) \
+    (&(const struct schema){ \
+        NULL, SCHEMA_OBJECT, ITEM(NULL, SCHEMA_NUMBER, NULLABLE), \
+        MEMBERS({"mode", SCHEMA_STRING}, {"exposure", SCHEMA_NUMBER}, \
+                {"frame_period", SCHEMA_NUMBER}, \
+                {"gain_db", SCHEMA_NUMBER, "And each other setting of the chip.", NULLABLE}, \
+                {"requested", SCHEMA_OBJECT, "What was asked for, where it differs.", \
+                 ITEM(NULL, SCHEMA_NUMBER)}, \
+                __VA_ARGS__)})
+
+const struct method camera_methods[] = {
+    {"power.set", "Powers up, or down. From `fault`, `on` reloads the whole chip.",
+     OBJECT_OF({"state", SCHEMA_STRING, REQUIRED, CHOICES("on", "standby", "off")},
+               {"level", SCHEMA_INTEGER, "Of standby; higher is deeper. 1 if absent.", RANGE(1, 3)},
+               DRY_RUN_MEMBER),
+     OBJECT_OF({"state", SCHEMA_STRING}, {"level", SCHEMA_INTEGER}, WRITES_MEMBERS), power_set},
+    {"mode.set", "Switches the live mode at a field boundary.",
+     OBJECT_OF({"mode", SCHEMA_STRING, REQUIRED}, DRY_RUN_MEMBER),
+     SETTINGS_RESULT(FIELD_MEMBER("The first field of the mode."), WRITES_MEMBERS), mode_set},
+    {"settings.get", "The live settings, as the chip makes them.", NO_PARAMS, SETTINGS_RESULT({0}),
+     settings_get},
+    {"settings.set", "Changes any of the live settings, all in one frame.", &settings_params,
+     SETTINGS_RESULT(FIELD_MEMBER("The field that reads the first changed frame."), WRITES_MEMBERS),
+     settings_set},
+    {0},
+};

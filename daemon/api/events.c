@@ -1,0 +1,183 @@
+#include "daemon/api/method.h"
+
+const char *const event_names[] = {"state", "settings", "shot.armed", "shot.frame", "shot.ended",
+                                   "fault", "gap",      "field",      NULL};
+
+static bool is_subscribed(const struct session *session, enum event_type type)
+{
+    return session->subscribed >> type & 1;
+}
+
+bool events_wanted(const struct api *api, enum event_type type)
+{
+    const struct session *session;
+
+    LIST_FOREACH (session, &api->sessions, link) {
+        if (is_subscribed(session, type))
+            return true;
+    }
+    return false;
+}
+
+static void send_event(struct session *session, enum event_type type, json_object *members)
+{
+    json_object *message = json_object_new_object();
+    struct node node = node_of_request(members);
+
+    put_string(message, "jsonrpc", "2.0");
+    put_string(message, "method", "event");
+
+    json_object *params = put_object(message, "params");
+    put_integer(params, "seq", ++session->seq);
+    put_string(params, "type", event_names[type]);
+    node_foreach (member, &node)
+        put(params, member.key, json_object_get(member.node.json));
+    session_send(session, message);
+    json_object_put(message);
+}
+
+void session_drained(struct session *session)
+{
+    if (!session->lost)
+        return;
+
+    json_object *members = json_object_new_object();
+    put_integer(members, "lost", session->lost);
+    session->lost = 0;
+    send_event(session, EVENT_GAP, members);
+    json_object_put(members);
+}
+
+/* Once a client has lost one event it loses all, until it has caught up and been told. */
+void events_publish(struct api *api, enum event_type type, json_object *members)
+{
+    struct session *session;
+
+    LIST_FOREACH (session, &api->sessions, link) {
+        if (!is_subscribed(session, type))
+            continue;
+        if (session->lost ||
+            session->transport.backlog(session->transport.context) >= MAX_BACKLOG_BYTES) {
+            session->lost++;
+            session->seq++;
+        } else {
+            send_event(session, type, members);
+        }
+    }
+    json_object_put(members);
+}
+
+void events_publish_state(struct api *api)
+{
+    json_object *members = json_object_new_object();
+    const struct plan *plan = control_lock(api->control);
+    enum power power = plan->power;
+
+    control_unlock(api->control);
+    put_string(members, "state", power_names[power]);
+    put_string(members, "mode", plan->settings.mode->name);
+    events_publish(api, EVENT_STATE, members);
+}
+
+static void publish_fault(struct api *api, const struct note *note, const char *cause,
+                          const char *message)
+{
+    json_object *members = json_object_new_object();
+
+    put_string(members, "cause", cause);
+    put_string(members, "message", message);
+    put_bool(members, "fatal", note->kind == NOTE_FAULT);
+    put_integer(members, "field", note->field);
+    events_publish(api, EVENT_FAULT, members);
+}
+
+static void publish_shot(struct api *api, const struct news *news)
+{
+    enum event_type type = news->frame ? EVENT_SHOT_FRAME : EVENT_SHOT_ENDED;
+
+    if (!news->shot || !events_wanted(api, type))
+        return;
+
+    json_object *members = json_object_new_object();
+    put_integer(members, "shot", news->note->shot);
+    if (news->frame)
+        put_frame(members, control_plan(api->control)->chip, news->shot, news->frame);
+    else
+        put_shot_outcome(members, news->shot);
+    events_publish(api, type, members);
+}
+
+static void publish_field(struct api *api, const struct note *note)
+{
+    if (!events_wanted(api, EVENT_FIELD))
+        return;
+
+    json_object *members = json_object_new_object();
+    put_integer(members, "field", note->field);
+    put_moment(members, "start", note->ns, control_utc_offset_ns(api->control));
+    events_publish(api, EVENT_FIELD, members);
+}
+
+void events_publish_news(struct api *api, const struct news *news)
+{
+    const struct note *note = news->note;
+
+    switch (note->kind) {
+    case NOTE_FIELD:
+        publish_field(api, note);
+        break;
+    case NOTE_FRAME:
+    case NOTE_SHOT_ENDED:
+        publish_shot(api, news);
+        break;
+    case NOTE_LATE:
+        publish_fault(api, note, "late_write",
+                      "writes were late; frames that they touched are spoiled");
+        break;
+    case NOTE_STRAY_VD:
+        publish_fault(api, note, "stray_vd",
+                      "VD came off its time; check pixel_clock, and for noise on the VD line");
+        break;
+    case NOTE_FAULT:
+        publish_fault(api, note, "board", api->control->runner->fault.message);
+        events_publish_state(api);
+        break;
+    case NOTE_SHOT_TIMED:
+        break;
+    }
+}
+
+static bool subscribe(struct call *call, struct error *error)
+{
+    struct node types = node_get(&call->params, "types");
+    struct session *session = call->session;
+
+    (void)error;
+    session->subscribed = types.json ? 0 : (1U << EVENT_FIELD) - 1;
+    for (size_t i = 0; i < node_count(&types); i++) {
+        const char *name = json_object_get_string(node_at(&types, i).json);
+        int type = names_find(names_of_list(event_names), name);
+
+        session->subscribed |= type < 0 ? 0 : 1U << type;
+    }
+    api_watch_fields(session->api);
+
+    json_object *chosen = put_array(call->result, "types");
+    for (unsigned type = 0; event_names[type]; type++) {
+        if (is_subscribed(session, type))
+            add_string(chosen, event_names[type]);
+    }
+    return true;
+}
+
+#define TYPES_MEMBER(summary) \
+    { \
+        "types", SCHEMA_ARRAY, summary, ITEM(NULL, SCHEMA_STRING, .choices = event_names) \
+    }
+
+const struct method event_methods[] = {
+    {"events.subscribe", "Chooses the events of this connection, in place of any chosen before.",
+     OBJECT_OF(TYPES_MEMBER("All but `field` if absent. `gap` comes in any case.")),
+     OBJECT_OF(TYPES_MEMBER("Those that are now chosen.")), subscribe},
+    {0},
+};

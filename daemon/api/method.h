@@ -1,0 +1,104 @@
+/* What the files of api/ share. One table per method gives its checks, and its documentation. */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "daemon/api/api.h"
+#include "lib/base/json_out.h"
+
+struct reply;
+
+struct api {
+    struct control *control;
+    LIST_HEAD(, session) sessions;
+    TAILQ_HEAD(, call) waiting;
+};
+
+struct session {
+    LIST_ENTRY(session) link;
+    struct api *api;
+    struct transport transport;
+    unsigned subscribed; /* bit n: enum event_type n */
+    int64_t seq, lost;
+    size_t waiting;
+};
+
+struct call {
+    struct session *session;
+    struct control *control;
+    struct node params;
+    bool dry_run;
+    json_object *result;
+    struct plan *copy; /* of a dry run */
+
+    /* A handler sets one of these to hold the reply back until it is true. */
+    int64_t wait_for_field;
+    int64_t wait_for_shot;
+
+    TAILQ_ENTRY(call) link;
+    struct reply *reply;
+    json_object *id;
+};
+
+struct method {
+    const char *name;
+    const char *summary;
+    const struct schema *params;
+    const struct schema *result;
+    bool (*run)(struct call *call, struct error *error);
+};
+
+/* Each ends with {0}. */
+extern const struct method status_methods[], camera_methods[], shot_methods[], gpo_methods[],
+    register_methods[], event_methods[], sim_methods[], discover_methods[];
+extern const struct method *const method_groups[];
+
+#define OBJECT_OF(...) (&(const struct schema){NULL, SCHEMA_OBJECT, MEMBERS(__VA_ARGS__)})
+#define NO_PARAMS (&(const struct schema){.type = SCHEMA_OBJECT})
+#define ANY_OBJECT ITEM(.type = SCHEMA_ANY)
+
+extern const struct schema write_schema;
+extern const char *const event_names[];
+
+#define FIELD_MEMBER(summary) \
+    { \
+        "field", SCHEMA_INTEGER, summary, NULLABLE \
+    }
+#define WRITES_MEMBERS \
+    {"writes", SCHEMA_ARRAY, "Of a dry run.", .item = &write_schema}, \
+    { \
+        "truncated", SCHEMA_BOOL, .summary = "More writes would follow those listed." \
+    }
+
+/* change.c: a handler changes the plan between these two. In a dry run it is a copy. */
+struct plan *change_begin(struct call *call);
+void change_end(struct call *call);
+/* After those: answers with the field, once that has begun; or with the writes until then. */
+void change_holds_from(struct call *call, int64_t field);
+void put_dry_steps(json_object *result, const struct steps *steps);
+/* The writes of the copy until that field has begun; for NEVER, until its shot has ended. */
+void put_dry_writes(struct call *call, int64_t field);
+
+/* events.c */
+enum event_type {
+    EVENT_STATE,
+    EVENT_SETTINGS,
+    EVENT_SHOT_ARMED,
+    EVENT_SHOT_FRAME,
+    EVENT_SHOT_ENDED,
+    EVENT_FAULT,
+    EVENT_GAP,
+    EVENT_FIELD,
+};
+
+bool events_wanted(const struct api *api, enum event_type type);
+/* Takes the object over. */
+void events_publish(struct api *api, enum event_type type, json_object *members);
+void events_publish_state(struct api *api);
+void events_publish_news(struct api *api, const struct news *news);
+
+/* rpc.c */
+void session_send(struct session *session, json_object *message);
+/* Answers the calls that wait for a field, since none will come. `error` may be NULL. */
+void api_release_field_waits(struct api *api, const struct error *error);
+void api_watch_fields(struct api *api);

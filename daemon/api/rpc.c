@@ -1,0 +1,359 @@
+/* Requests, batches, and replies that wait for a field or for the end of a shot. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/api/method.h"
+#include "lib/base/text.h"
+
+enum { MAX_BATCH = 256, MAX_WAITING = 256 };
+
+const struct method *const method_groups[] = {discover_methods, status_methods, camera_methods,
+                                              shot_methods,     gpo_methods,    register_methods,
+                                              event_methods,    sim_methods,    NULL};
+
+static const struct {
+    const char *kind;
+    int code;
+} error_forms[ERROR_KINDS] = {
+    [ERROR_PARSE] = {"parse_error", -32700},
+    [ERROR_REQUEST] = {"invalid_request", -32600},
+    [ERROR_METHOD] = {"method_not_found", -32601},
+    [ERROR_INVALID] = {"invalid_params", -32602},
+    [ERROR_UNSUPPORTED] = {"unsupported", -32001},
+    [ERROR_BUSY] = {"busy", -32002},
+    [ERROR_STATE] = {"wrong_state", -32003},
+    [ERROR_NOT_FOUND] = {"not_found", -32004},
+    [ERROR_UNCONFIRMED] = {"unconfirmed", -32005},
+    [ERROR_FAULT] = {"fault", -32006},
+    [ERROR_IO] = {"io", -32007},
+    [ERROR_LIMIT] = {"limit", -32008},
+};
+
+/* The answer to one message. It goes when the last of its calls is done. */
+struct reply {
+    struct session *session; /* NULL once that has closed */
+    json_object *responses;
+    bool is_batch;
+    size_t open;
+};
+
+void session_send(struct session *session, json_object *message)
+{
+    const char *text = json_line(message);
+
+    session->transport.send(session->transport.context, text, strlen(text));
+}
+
+static struct reply *reply_new(struct session *session, bool is_batch)
+{
+    struct reply *reply = must_alloc(1, sizeof *reply);
+
+    *reply = (struct reply){session, json_object_new_array_ext(1), is_batch, 1};
+    return reply;
+}
+
+static void reply_release(struct reply *reply)
+{
+    if (--reply->open > 0)
+        return;
+    if (reply->session && json_object_array_length(reply->responses) > 0)
+        session_send(reply->session, reply->is_batch
+                                         ? reply->responses
+                                         : json_object_array_get_idx(reply->responses, 0));
+    json_object_put(reply->responses);
+    free(reply);
+}
+
+static json_object *add_response(struct reply *reply, json_object *id)
+{
+    json_object *response = add_object(reply->responses);
+
+    put_string(response, "jsonrpc", "2.0");
+    put(response, "id", json_object_get(id));
+    return response;
+}
+
+static void add_error(struct reply *reply, json_object *id, const struct error *cause)
+{
+    json_object *out = put_object(add_response(reply, id), "error");
+    struct error error = *cause;
+
+    /* Quoting a client's text can cut a character in two. */
+    text_make_plain(error.message);
+    text_make_plain(error.parameter);
+    put_integer(out, "code", error_forms[error.kind].code);
+    put_string(out, "message", error.message);
+
+    json_object *data = put_object(out, "data");
+    put_string(data, "kind", error_forms[error.kind].kind);
+    if (error.parameter[0])
+        put_string(data, "parameter", error.parameter);
+}
+
+void session_refuse(struct session *session, const struct error *error)
+{
+    struct reply *reply = reply_new(session, false);
+
+    add_error(reply, NULL, error);
+    reply_release(reply);
+}
+
+/* A notification has no reply. */
+static void answer(struct call *call, const struct error *error)
+{
+    struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
+
+    if (call->reply && error) {
+        add_error(call->reply, call->id, error);
+    } else if (call->reply) {
+        if (record && call->reply->session)
+            put_shot_record(call->result, control_plan(call->control)->chip, record);
+        put(add_response(call->reply, call->id), "result", json_object_get(call->result));
+    }
+    if (call->reply)
+        reply_release(call->reply);
+    json_object_put(call->result);
+    json_object_put(call->id);
+    plan_free(call->copy);
+    free(call);
+}
+
+static void stop_waiting(struct api *api, struct call *call, const struct error *error)
+{
+    TAILQ_REMOVE(&api->waiting, call, link);
+    call->session->waiting--;
+    answer(call, error);
+}
+
+void api_watch_fields(struct api *api)
+{
+    int64_t first = events_wanted(api, EVENT_FIELD) ? 0 : NEVER;
+    struct call *call;
+
+    TAILQ_FOREACH (call, &api->waiting, link) {
+        if (!call->wait_for_shot)
+            first = min64(first, call->wait_for_field);
+    }
+    control_tell_fields_from(api->control, first);
+}
+
+static bool must_wait(const struct call *call)
+{
+    const struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
+
+    if (call->control->setup.manual || call->dry_run || !call->reply)
+        return false;
+    return record ? !record->ended : call->wait_for_field != NOT_GIVEN;
+}
+
+void api_release_field_waits(struct api *api, const struct error *error)
+{
+    for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
+        next = TAILQ_NEXT(call, link);
+        if (!call->wait_for_shot)
+            stop_waiting(api, call, error);
+    }
+    api_watch_fields(api);
+}
+
+static void on_news(void *context, const struct news *news)
+{
+    struct api *api = context;
+    const struct note *note = news->note;
+    bool any = false;
+
+    events_publish_news(api, news);
+    if (note->kind == NOTE_FAULT) {
+        struct error fault;
+
+        error_set(&fault, ERROR_FAULT, "%s", api->control->runner->fault.message);
+        api_release_field_waits(api, &fault);
+    }
+    for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
+        next = TAILQ_NEXT(call, link);
+        if (call->wait_for_shot ? !must_wait(call) : note->field >= call->wait_for_field) {
+            stop_waiting(api, call, NULL);
+            any = true;
+        }
+    }
+    if (any)
+        api_watch_fields(api);
+}
+
+static const struct method *find_method(const char *name, struct error *error)
+{
+    const char *names[64] = {NULL};
+    size_t count = 0;
+
+    for (const struct method *const *group = method_groups; *group; group++) {
+        for (const struct method *method = *group; method->name; method++) {
+            if (strcmp(method->name, name) == 0)
+                return method;
+            names[count++] = method->name;
+        }
+    }
+    error_set(error, ERROR_METHOD, "there is no method \"%.60s\"; %s", name,
+              names_hint(names_of_list(names), name).text);
+    return NULL;
+}
+
+static bool run(struct call *call, const char *name, json_object *params, struct error *error)
+{
+    const struct method *method = find_method(name, error);
+    bool positional = json_object_is_type(params, json_type_array);
+
+    if (!method)
+        return false;
+    if (positional && json_object_array_length(params) > 0)
+        return bad_parameter(error, "params", "must be an object: parameters go by name");
+    if (call->session->waiting >= MAX_WAITING)
+        return failure(error, ERROR_LIMIT, "%d calls of this connection are waiting already",
+                       MAX_WAITING);
+
+    json_object *given = params && !positional ? json_object_get(params) : json_object_new_object();
+    call->params = node_of_request(given);
+    call->dry_run = get_bool(&call->params, "dry_run", false);
+
+    bool ok = schema_check(method->params, &call->params, error) && method->run(call, error);
+    json_object_put(given);
+    call->params.json = NULL;
+    return ok;
+}
+
+static bool is_id(json_object *id)
+{
+    return !id || json_object_is_type(id, json_type_string) ||
+           json_object_is_type(id, json_type_int) || json_object_is_type(id, json_type_double);
+}
+
+static bool check_envelope(const struct node *request, struct error *error)
+{
+    json_object *params = json_object_object_get(request->json, "params");
+
+    if (strcmp(get_string(request, "jsonrpc", ""), "2.0") != 0 ||
+        !get_string(request, "method", NULL))
+        return failure(error, ERROR_REQUEST,
+                       "a request is an object such as "
+                       "{\"jsonrpc\": \"2.0\", \"id\": 1, \"method\": \"status\"}");
+    if (!is_id(json_object_object_get(request->json, "id")))
+        return failure(error, ERROR_REQUEST, "id must be a number, a string or null");
+    if (params && !json_object_is_type(params, json_type_object) &&
+        !json_object_is_type(params, json_type_array))
+        return failure(error, ERROR_REQUEST, "params must be an object");
+    return true;
+}
+
+static void handle_request(struct session *session, struct reply *reply, json_object *json)
+{
+    struct api *api = session->api;
+    struct node request = node_of_request(json);
+    json_object *id = NULL;
+    bool has_id = json_object_object_get_ex(json, "id", &id);
+    struct error error;
+
+    if (!check_envelope(&request, &error)) {
+        add_error(reply, is_id(id) ? id : NULL, &error);
+        return;
+    }
+
+    struct call *call = must_alloc(1, sizeof *call);
+    *call = (struct call){.session = session,
+                          .control = api->control,
+                          .result = json_object_new_object(),
+                          .wait_for_field = NOT_GIVEN,
+                          .reply = has_id ? reply : NULL,
+                          .id = json_object_get(id)};
+    reply->open += has_id;
+
+    /* Before, so that the call sees all that has happened; after, for what it made happen. */
+    control_deliver_news(api->control);
+    bool ok = run(call, get_string(&request, "method", ""), json_object_object_get(json, "params"),
+                  &error);
+    if (call->wait_for_shot)
+        control_deliver_news(api->control);
+
+    if (ok && must_wait(call)) {
+        TAILQ_INSERT_TAIL(&api->waiting, call, link);
+        session->waiting++;
+        api_watch_fields(api);
+    } else {
+        answer(call, ok ? NULL : &error);
+    }
+}
+
+void session_handle(struct session *session, const char *text, size_t length)
+{
+    json_object *message;
+    struct error error;
+
+    if (!message_parse(text, length, &message, &error)) {
+        session_refuse(session, &error);
+        return;
+    }
+
+    bool is_batch = json_object_is_type(message, json_type_array);
+    size_t count = is_batch ? json_object_array_length(message) : 1;
+    if (count == 0 || count > MAX_BATCH) {
+        error_set(&error, count ? ERROR_LIMIT : ERROR_REQUEST,
+                  "a batch must have 1 to %d requests, not %zu", MAX_BATCH, count);
+        session_refuse(session, &error);
+    } else {
+        struct reply *reply = reply_new(session, is_batch);
+
+        for (size_t i = 0; i < count; i++)
+            handle_request(session, reply,
+                           is_batch ? json_object_array_get_idx(message, i) : message);
+        reply_release(reply);
+    }
+    json_object_put(message);
+}
+
+struct session *session_open(struct api *api, const struct transport *transport)
+{
+    struct session *session = must_alloc(1, sizeof *session);
+
+    session->api = api;
+    session->transport = *transport;
+    LIST_INSERT_HEAD(&api->sessions, session, link);
+    return session;
+}
+
+void session_close(struct session *session)
+{
+    struct api *api = session->api;
+
+    for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
+        next = TAILQ_NEXT(call, link);
+        if (call->session == session) {
+            call->reply->session = NULL;
+            stop_waiting(api, call, NULL);
+        }
+    }
+    LIST_REMOVE(session, link);
+    free(session);
+    api_watch_fields(api);
+}
+
+bool session_expects_more(const struct session *session)
+{
+    return session->waiting || session->subscribed;
+}
+
+struct api *api_open(struct control *control)
+{
+    struct api *api = must_alloc(1, sizeof *api);
+
+    api->control = control;
+    LIST_INIT(&api->sessions);
+    TAILQ_INIT(&api->waiting);
+    control->on_news = on_news;
+    control->context = api;
+    return api;
+}
+
+void api_close(struct api *api)
+{
+    if (api)
+        api->control->on_news = NULL;
+    free(api);
+}

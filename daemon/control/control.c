@@ -1,0 +1,165 @@
+#include "daemon/control/control.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "daemon/board/host_clock.h"
+#include "daemon/control/saved.h"
+#include "daemon/log.h"
+#include "lib/base/units.h"
+
+struct control *control_open(const struct control_setup *setup, struct error *error)
+{
+    if (setup->state_dir && !saved_restore(setup->state_dir, setup->plan, error))
+        return NULL;
+
+    int notes_fd = setup->manual ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (!setup->manual && notes_fd < 0) {
+        error_set(error, ERROR_IO, "eventfd: %s", strerror(errno));
+        return NULL;
+    }
+
+    struct control *control = must_alloc(1, sizeof *control);
+    control->setup = *setup;
+    control->runner = runner_new(setup->plan, setup->board, notes_fd);
+    control->manual_utc_offset_ns = host_utc_offset_ns() + monotonic_ns() - board_now(setup->board);
+    if (setup->manual || (control->thread = field_thread_start(control->runner, error)))
+        return control;
+    control_close(control);
+    return NULL;
+}
+
+void control_close(struct control *control)
+{
+    struct error error;
+
+    if (!control)
+        return;
+    if (control->thread || control->setup.manual)
+        control_set_power(control, POWER_OFF, 0, &error);
+    field_thread_stop(control->thread);
+    if (control->runner->notes_fd >= 0)
+        close(control->runner->notes_fd);
+    runner_free(control->runner);
+    shot_log_clear(&control->shots);
+    free(control);
+}
+
+struct plan *control_lock(struct control *control)
+{
+    pthread_mutex_lock(&control->runner->lock);
+    return control->setup.plan;
+}
+
+void control_unlock(struct control *control)
+{
+    pthread_mutex_unlock(&control->runner->lock);
+}
+
+int64_t control_now_ns(const struct control *control)
+{
+    return board_now(control->setup.board);
+}
+
+int64_t control_utc_offset_ns(const struct control *control)
+{
+    return control->setup.manual ? control->manual_utc_offset_ns : host_utc_offset_ns();
+}
+
+int control_news_fd(const struct control *control)
+{
+    return control->runner->notes_fd;
+}
+
+static void end_record(struct control *control, struct shot_record *record, const struct note *note)
+{
+    bool by_fault = control_lock(control)->power == POWER_FAULT;
+    struct error fault = control->runner->fault;
+
+    control_unlock(control);
+    record->ended = true;
+    record->outcome = note->end.outcome;
+    if (note->end.reason)
+        record->reason = must_format("%s", by_fault ? fault.message : note->end.reason);
+}
+
+static void take_in(struct control *control, const struct note *note)
+{
+    struct shot_record *record = shot_log_find(&control->shots, note->shot);
+    struct news news = {note, record, NULL};
+
+    if (note->kind == NOTE_FAULT)
+        log_line(LOG_ERR, "fault: %s", control->runner->fault.message);
+    else if (note->kind == NOTE_LATE)
+        log_line(LOG_WARNING, "the writes of field %" PRId64 " were late", note->field);
+    else if (note->kind == NOTE_STRAY_VD)
+        log_line(LOG_WARNING, "VD came off its time after field %" PRId64, note->field);
+    else if (record && note->kind == NOTE_SHOT_TIMED)
+        record->report.timing = note->timing;
+    else if (record && note->kind == NOTE_SHOT_ENDED)
+        end_record(control, record, note);
+    else if (record && note->kind == NOTE_FRAME)
+        news.frame = shot_record_add_frame(record, &note->frame, control_utc_offset_ns(control));
+
+    if (control->on_news)
+        control->on_news(control->context, &news);
+}
+
+void control_deliver_news(struct control *control)
+{
+    struct note note;
+
+    while (runner_take_note(control->runner, &note))
+        take_in(control, &note);
+}
+
+bool control_set_power(struct control *control, enum power to, int level, struct error *error)
+{
+    if (control->thread)
+        field_thread_set_power(control->thread, to, level);
+    else
+        runner_set_power(control->runner, to, level);
+
+    bool reached = control_lock(control)->power != POWER_FAULT;
+    if (!reached)
+        error_set(error, ERROR_FAULT, "%s", control->runner->fault.message);
+    control_unlock(control);
+    control_deliver_news(control);
+    return reached;
+}
+
+bool control_save(const struct control *control, const struct settings *settings,
+                  struct error *error)
+{
+    return !control->setup.state_dir ||
+           saved_write(control->setup.state_dir, control_plan(control)->chip, settings, error);
+}
+
+void control_tell_fields_from(struct control *control, int64_t field)
+{
+    control_lock(control);
+    control->runner->tell_from_field = field;
+    control_unlock(control);
+}
+
+void control_step(struct control *control, int64_t fields)
+{
+    const struct plan *plan = control_plan(control);
+    struct board *board = control->setup.board;
+    int64_t last = plan_field(plan) + fields;
+
+    while (plan->power == POWER_ON && plan_field(plan) < last) {
+        runner_turn(control->runner);
+        control_deliver_news(control);
+    }
+    if (plan->power != POWER_ON) {
+        int64_t ticks = (last - plan_field(plan)) * live_frame_ticks(&plan->timeline.live);
+
+        board->ops->sleep_until(board,
+                                board_now(board) + ticks_to_ns(ticks, plan->camera->clock_hz));
+    }
+}

@@ -1,0 +1,65 @@
+/* The camera as the event loop sees it. */
+#pragma once
+
+#include "daemon/control/field_thread.h"
+#include "daemon/control/shot_log.h"
+
+/* A note from the field thread, once the shot log has taken it in. */
+struct news {
+    const struct note *note;
+    const struct shot_record *shot;   /* or NULL */
+    const struct frame_record *frame; /* with NOTE_FRAME */
+};
+
+struct control_setup {
+    struct plan *plan;
+    struct board *board;
+    bool simulated;
+    bool manual;           /* no field thread: time passes only in control_step() */
+    const char *state_dir; /* or NULL */
+};
+
+struct control {
+    struct control_setup setup;
+    struct runner *runner;
+    struct field_thread *thread;
+    int64_t manual_utc_offset_ns;
+    struct shot_log shots;
+    void (*on_news)(void *context, const struct news *news);
+    void *context;
+};
+
+/* The plan and the board must outlive it. The power is off until control_set_power(). */
+struct control *control_open(const struct control_setup *setup, struct error *error);
+/* Switches the power off. */
+void control_close(struct control *control);
+
+/* Readable when control_deliver_news() has work; -1 with a manual clock. */
+int control_news_fd(const struct control *control);
+void control_deliver_news(struct control *control);
+
+/*
+ * The plan, kept from the field thread until control_unlock(). Compute, and let go: no I/O. What
+ * only requests change (the camera, the settings, the chip's limits) needs no lock.
+ */
+struct plan *control_lock(struct control *control);
+void control_unlock(struct control *control);
+
+static inline const struct plan *control_plan(const struct control *control)
+{
+    return control->setup.plan;
+}
+
+int64_t control_now_ns(const struct control *control);
+int64_t control_utc_offset_ns(const struct control *control);
+
+/* Waits until it is done, which takes up to a field and the board's settling times. */
+bool control_set_power(struct control *control, enum power to, int level, struct error *error);
+bool control_save(const struct control *control, const struct settings *settings,
+                  struct error *error);
+
+/* Has each field from that one on told as news; NEVER for none. */
+void control_tell_fields_from(struct control *control, int64_t field);
+
+/* With a manual clock: lets that many fields begin, or that much time pass if none do. */
+void control_step(struct control *control, int64_t fields);

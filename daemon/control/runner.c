@@ -1,0 +1,259 @@
+#include "daemon/control/runner.h"
+
+#include <stdlib.h>
+#include <sys/eventfd.h>
+
+#include "lib/base/units.h"
+
+/* An edge's time stamp is a little late, so words must be out this long before the next is due. */
+#define MARGIN_NS (50 * NS_PER_US)
+
+/* Kept free for the notes of which none may be lost. */
+enum { RESERVED_NOTES = 8 };
+
+static void add_note(void *context, const struct note *note)
+{
+    struct runner *runner = context;
+    bool vital =
+        note->kind == NOTE_SHOT_ENDED || note->kind == NOTE_SHOT_TIMED || note->kind == NOTE_FAULT;
+    size_t room = vital ? RUNNER_NOTES : RUNNER_NOTES - RESERVED_NOTES;
+
+    runner->late_writes += note->kind == NOTE_LATE;
+    if (runner->note_count >= (note->kind == NOTE_FRAME || vital ? room : room / 2))
+        return;
+    if (runner->note_count == 0) {
+        runner->first_note = 0;
+        if (runner->notes_fd >= 0)
+            eventfd_write(runner->notes_fd, 1);
+    }
+    runner->notes[(runner->first_note + runner->note_count++) % RUNNER_NOTES] = *note;
+}
+
+bool runner_take_note(struct runner *runner, struct note *note)
+{
+    pthread_mutex_lock(&runner->lock);
+
+    bool any = runner->note_count > 0;
+    if (any) {
+        *note = runner->notes[runner->first_note];
+        runner->first_note = (runner->first_note + 1) % RUNNER_NOTES;
+        runner->note_count--;
+    }
+    pthread_mutex_unlock(&runner->lock);
+    return any;
+}
+
+struct runner *runner_new(struct plan *plan, struct board *board, int notes_fd)
+{
+    struct runner *runner = must_alloc(1, sizeof *runner);
+    pthread_mutexattr_t inheriting;
+
+    runner->board = board;
+    runner->player = player_new(board, plan);
+    runner->steps = must_alloc(1, sizeof *runner->steps);
+    runner->plan = plan;
+    runner->tell_from_field = NEVER;
+    runner->notes_fd = notes_fd;
+    pthread_mutexattr_init(&inheriting);
+    pthread_mutexattr_setprotocol(&inheriting, PTHREAD_PRIO_INHERIT);
+    pthread_mutex_init(&runner->lock, &inheriting);
+    pthread_mutexattr_destroy(&inheriting);
+    plan->listener = add_note;
+    plan->context = runner;
+    return runner;
+}
+
+void runner_free(struct runner *runner)
+{
+    if (!runner)
+        return;
+    pthread_mutex_destroy(&runner->lock);
+    free(runner->player);
+    free(runner->steps);
+    free(runner);
+}
+
+/* Every step is tried, whatever became of the one before. Returns whether all the writes went. */
+static bool power_down(struct runner *runner, struct error *error)
+{
+    const struct steps *steps = runner->steps;
+    bool all = true;
+
+    for (size_t i = 0; i < steps->count; i++) {
+        struct error cause;
+
+        if (player_play(runner->player, &steps->items[i], 1, &cause) ||
+            steps->items[i].kind == STEP_VD)
+            continue;
+        if (all)
+            *error = cause;
+        all = false;
+    }
+    return all;
+}
+
+static void enter_fault(struct runner *runner, const struct error *cause)
+{
+    struct board *board = runner->board;
+    struct error ignored;
+
+    pthread_mutex_lock(&runner->lock);
+    runner->fault = *cause;
+    plan_set_power(runner->plan, POWER_FAULT, 0, runner->steps);
+    pthread_mutex_unlock(&runner->lock);
+
+    /* A chip that cannot be parked over SPI is held in reset. */
+    if (!power_down(runner, &ignored) && runner->plan->camera->lines[LINE_RESET].wired)
+        board->ops->set_line(board, LINE_RESET, false, &ignored);
+
+    pthread_mutex_lock(&runner->lock);
+    plan_tell(runner->plan, (struct note){.kind = NOTE_FAULT});
+    pthread_mutex_unlock(&runner->lock);
+}
+
+static int64_t length_ns(const struct runner *runner, const struct field_plan *field)
+{
+    return ticks_to_ns(field->ticks, runner->plan->camera->clock_hz);
+}
+
+/* With the lock held. */
+static void begin_field(struct runner *runner, int64_t start_ns)
+{
+    plan_begin_field(runner->plan, start_ns, runner->steps);
+    if (plan_field(runner->plan) >= runner->tell_from_field)
+        plan_tell(runner->plan, (struct note){.kind = NOTE_FIELD});
+}
+
+static void note_late(struct runner *runner, bool taken)
+{
+    pthread_mutex_lock(&runner->lock);
+    plan_note_late(runner->plan, runner->steps, taken);
+    pthread_mutex_unlock(&runner->lock);
+}
+
+/* Takes the steps of the field that has just been begun. */
+static bool serve_field(struct runner *runner, struct error *error)
+{
+    struct timeline *timeline = &runner->plan->timeline;
+    const struct steps *steps = runner->steps;
+    bool in_time = board_now(runner->board) < timeline_next_start_ns(timeline) - MARGIN_NS;
+
+    if (in_time && steps->restart_count) {
+        if (!player_play(runner->player, steps->items, steps->restart_count, error))
+            return false;
+        pthread_mutex_lock(&runner->lock);
+        timeline->start_ns = board_now(runner->board);
+        pthread_mutex_unlock(&runner->lock);
+    }
+    if (in_time && !player_play_field(runner->player, steps, timeline->start_ns,
+                                      timeline->current.ticks, error))
+        return false;
+
+    int64_t now_ns = board_now(runner->board), end_ns = timeline_next_start_ns(timeline);
+    if (steps->count && now_ns >= end_ns - MARGIN_NS)
+        note_late(runner, in_time);
+    runner->vd_deadline_ns = runner->plan->sees_vd
+                                 ? max64(end_ns, now_ns) + player_vd_patience_ns(runner->player)
+                                 : end_ns;
+    return true;
+}
+
+/* With the lock held. One note tells of a whole run of stray edges. */
+static void judge_edge(struct runner *runner, bool stray)
+{
+    if (stray) {
+        runner->stray_vds++;
+        plan_note_stray_vd(runner->plan);
+    }
+    if (stray && !runner->off_schedule)
+        plan_tell(runner->plan, (struct note){.kind = NOTE_STRAY_VD});
+    runner->off_schedule = stray;
+}
+
+/*
+ * Fields are counted from the time stamps, since the kernel drops edges when we are slow. Returns
+ * whether the edge began one.
+ */
+static bool count_to_edge(struct runner *runner, int64_t edge_ns)
+{
+    const struct timeline *timeline = &runner->plan->timeline;
+    int64_t due_ns = timeline_next_start_ns(timeline);
+
+    if (edge_ns < due_ns - length_ns(runner, &timeline->current) / 2) {
+        judge_edge(runner, true);
+        return false;
+    }
+    while (edge_ns >= due_ns + length_ns(runner, &timeline->next) / 2) {
+        begin_field(runner, due_ns);
+        if (runner->steps->count)
+            plan_note_late(runner->plan, runner->steps, false);
+        due_ns = timeline_next_start_ns(timeline);
+    }
+    judge_edge(runner, llabs(edge_ns - due_ns) > length_ns(runner, &timeline->current) / 4);
+    begin_field(runner, edge_ns);
+    return true;
+}
+
+static bool on_vd(struct runner *runner, int64_t edge_ns, struct error *error)
+{
+    pthread_mutex_lock(&runner->lock);
+    bool began = count_to_edge(runner, edge_ns);
+    pthread_mutex_unlock(&runner->lock);
+
+    return !began || serve_field(runner, error);
+}
+
+static bool turn(struct runner *runner, struct error *error)
+{
+    struct board *board = runner->board;
+    int64_t edge_ns = 0;
+    enum board_event event = board->ops->wait(board, runner->vd_deadline_ns, &edge_ns, error);
+
+    if (event == BOARD_VD || event == BOARD_FAILED)
+        return event == BOARD_VD && on_vd(runner, edge_ns, error);
+    if (event == BOARD_TRIGGER) {
+        pthread_mutex_lock(&runner->lock);
+        plan_trigger(runner->plan, edge_ns);
+        pthread_mutex_unlock(&runner->lock);
+    }
+    /* A chattering trigger line must not keep the deadline from being seen. */
+    if (event != BOARD_TIMEOUT && (edge_ns < runner->vd_deadline_ns || event == BOARD_WOKEN))
+        return true;
+    if (!runner->plan->sees_vd)
+        return on_vd(runner, runner->vd_deadline_ns, error);
+    return failure(error, ERROR_FAULT, "VD was lost: field %lld is %s overdue",
+                   (long long)plan_field(runner->plan) + 1,
+                   duration_label(player_vd_patience_ns(runner->player)).text);
+}
+
+void runner_turn(struct runner *runner)
+{
+    struct error error;
+
+    if (!turn(runner, &error))
+        enter_fault(runner, &error);
+}
+
+static bool power_up(struct runner *runner, struct error *error)
+{
+    int64_t start_ns;
+
+    if (!player_power_up(runner->player, runner->steps, &start_ns, error))
+        return false;
+    pthread_mutex_lock(&runner->lock);
+    begin_field(runner, start_ns);
+    pthread_mutex_unlock(&runner->lock);
+    return serve_field(runner, error);
+}
+
+void runner_set_power(struct runner *runner, enum power to, int level)
+{
+    struct error error;
+
+    pthread_mutex_lock(&runner->lock);
+    plan_set_power(runner->plan, to, level, runner->steps);
+    pthread_mutex_unlock(&runner->lock);
+
+    if (runner->steps->count && !(to == POWER_ON ? power_up : power_down)(runner, &error))
+        enter_fault(runner, &error);
+}

@@ -1,0 +1,42 @@
+/*
+ * The work of the field thread: it alone touches the board. It allocates nothing, logs nothing and
+ * waits on no client. It shares the plan with the event loop under one priority-inheriting lock,
+ * which both hold only to compute, and sends news back through a ring of notes.
+ */
+#pragma once
+
+#include <pthread.h>
+
+#include "lib/run/player.h"
+
+#define RUNNER_NOTES 512
+
+struct runner {
+    struct board *board;
+    struct player *player;
+    struct steps *steps;
+    int64_t vd_deadline_ns;
+    bool off_schedule; /* the last VD was a stray one */
+
+    pthread_mutex_t lock; /* over the plan, and all that follows */
+    struct plan *plan;
+    int64_t tell_from_field; /* each field from this one on gets a note */
+    int64_t late_writes, stray_vds;
+    struct error fault;
+
+    struct note notes[RUNNER_NOTES];
+    size_t first_note, note_count;
+    int notes_fd; /* readable while there are notes; or -1 */
+};
+
+struct runner *runner_new(struct plan *plan, struct board *board, int notes_fd);
+void runner_free(struct runner *runner);
+
+/* Returns once the state is reached, or a fault has come instead. */
+void runner_set_power(struct runner *runner, enum power to, int level);
+
+/* While the power is on: waits for one edge or wake-up, and deals with it. */
+void runner_turn(struct runner *runner);
+
+/* For the event loop. */
+bool runner_take_note(struct runner *runner, struct note *note);

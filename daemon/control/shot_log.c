@@ -1,0 +1,84 @@
+#include "daemon/control/shot_log.h"
+
+#include <stdlib.h>
+
+#include "lib/base/json_out.h"
+
+static void clear_record(struct shot_record *record)
+{
+    free(record->frames);
+    free(record->reason);
+    *record = (struct shot_record){0};
+}
+
+void shot_log_clear(struct shot_log *log)
+{
+    for (size_t i = 0; i < LOGGED_SHOTS; i++)
+        clear_record(&log->records[i]);
+}
+
+struct shot_record *shot_log_add(struct shot_log *log, const struct shot_report *report)
+{
+    struct shot_record *record = &log->records[report->id % LOGGED_SHOTS];
+
+    clear_record(record);
+    record->report = *report;
+    log->last_id = report->id;
+    return record;
+}
+
+struct shot_record *shot_log_find(struct shot_log *log, int64_t id)
+{
+    struct shot_record *record = &log->records[id % LOGGED_SHOTS];
+
+    return id > 0 && record->report.id == id ? record : NULL;
+}
+
+const struct frame_record *shot_record_add_frame(struct shot_record *record,
+                                                 const struct frame *frame, int64_t utc_offset_ns)
+{
+    size_t place = record->frames_added++ % LOGGED_FRAMES;
+
+    if (place == record->frame_room) {
+        record->frame_room = (size_t)min64(2 * (int64_t)place + 1, LOGGED_FRAMES);
+        record->frames = must_grow(record->frames, record->frame_room, sizeof *record->frames);
+    }
+    record->frames_taken = frame->index + 1;
+    record->frames[place] = (struct frame_record){*frame, utc_offset_ns};
+    return &record->frames[place];
+}
+
+void put_frame(json_object *out, const struct chip *chip, const struct shot_record *record,
+               const struct frame_record *frame)
+{
+    put_integer(out, "index", frame->frame.index);
+    put_seconds(out, "exposure", frame->frame.exposure_ns);
+    put_moment(out, "start", frame->frame.start_ns, frame->utc_offset_ns);
+    put_moment(out, "readout_start", frame->frame.readout_start_ns, frame->utc_offset_ns);
+    put_moment(out, "readout_end", frame->frame.readout_end_ns, frame->utc_offset_ns);
+    put_string(out, "time_source", time_source_name(record->report.estimated));
+    put_integer(out, "field", frame->frame.field);
+    put_string(out, "mode", record->report.mode);
+    put_levels(out, chip, &frame->frame.levels);
+    put_bool(out, "spoiled", frame->frame.spoiled);
+}
+
+void put_shot_outcome(json_object *out, const struct shot_record *record)
+{
+    put_string(out, "outcome", record->ended ? outcome_names[record->outcome] : NULL);
+    if (record->reason)
+        put_string(out, "reason", record->reason);
+    put_integer(out, "frames_taken", record->frames_taken);
+}
+
+void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record)
+{
+    size_t first = record->frames_added > LOGGED_FRAMES ? record->frames_added - LOGGED_FRAMES : 0;
+
+    put_shot_report(out, &record->report);
+    put_shot_outcome(out, record);
+
+    json_object *frames = put_array(out, "frames");
+    for (size_t i = first; i < record->frames_added; i++)
+        put_frame(add_object(frames), chip, record, &record->frames[i % LOGGED_FRAMES]);
+}

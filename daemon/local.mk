@@ -1,0 +1,38 @@
+# All of the daemon but main(), so that tests can run it in their own process.
+noinst_LIBRARIES += libdaemon.a
+DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(GPIOD_LIBS) -lpthread
+
+libdaemon_a_SOURCES = \
+	daemon/api/api.h \
+	daemon/api/camera.c \
+	daemon/api/change.c \
+	daemon/api/discover.c \
+	daemon/api/events.c \
+	daemon/api/gpo.c \
+	daemon/api/method.h \
+	daemon/api/registers.c \
+	daemon/api/rpc.c \
+	daemon/api/shots.c \
+	daemon/api/sim.c \
+	daemon/api/status.c \
+	daemon/board/boards.h \
+	daemon/board/devices.c \
+	daemon/board/gpio.c daemon/board/gpio.h \
+	daemon/board/host_clock.c daemon/board/host_clock.h \
+	daemon/board/paced.c \
+	daemon/board/spidev.c daemon/board/spidev.h \
+	daemon/control/control.c daemon/control/control.h \
+	daemon/control/field_thread.c daemon/control/field_thread.h \
+	daemon/control/runner.c daemon/control/runner.h \
+	daemon/control/saved.c daemon/control/saved.h \
+	daemon/control/shot_log.c daemon/control/shot_log.h \
+	daemon/net/connection.c daemon/net/connection.h \
+	daemon/net/listener.c daemon/net/listener.h
+libdaemon_a_SOURCES += daemon/log.c daemon/log.h
+
+bin_PROGRAMS += ccdtgd
+ccdtgd_SOURCES = \
+	daemon/chosen_board.c daemon/chosen_board.h \
+	daemon/main.c \
+	daemon/options.c daemon/options.h
+ccdtgd_LDADD = $(DAEMON_LIBS) $(SYSTEMD_LIBS)

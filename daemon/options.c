@@ -1,0 +1,80 @@
+#include "daemon/options.h"
+
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/camera/camera.h"
+
+enum { EXIT_USAGE = 2 };
+
+static const char help[] =
+    "Usage: ccdtgd [CAMERA] [OPTION]...\n"
+    "Runs the CCD timing generator that the camera file describes.\n"
+    "\n"
+    "  --sim              a simulated board; with no CAMERA, an ICX204AL on an AD9992\n"
+    "  --sim-clock CLOCK  real (the default), or manual: time passes only by sim.step\n"
+    "  --vcd FILE         record the simulated pins\n"
+    "  --socket PATH      listen there\n"
+    "  --state-dir DIR    keep the mode and the settings there across restarts\n"
+    "  --help, --version\n";
+
+static _Noreturn void wrong_usage(const char *why)
+{
+    if (why)
+        fprintf(stderr, "ccdtgd: %s\n", why);
+    fputs("Try 'ccdtgd --help'.\n", stderr);
+    exit(EXIT_USAGE);
+}
+
+struct options options_parse(int argc, char **argv)
+{
+    static const struct option known[] = {{"sim", no_argument, NULL, 's'},
+                                          {"sim-clock", required_argument, NULL, 'c'},
+                                          {"vcd", required_argument, NULL, 'w'},
+                                          {"socket", required_argument, NULL, 'u'},
+                                          {"state-dir", required_argument, NULL, 'd'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'V'},
+                                          {0}};
+    struct options options = {0};
+    const char *clock = NULL;
+
+    for (int option; (option = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
+        switch (option) {
+        case 's':
+            options.sim = true;
+            break;
+        case 'c':
+            clock = optarg;
+            break;
+        case 'w':
+            options.vcd = optarg;
+            break;
+        case 'u':
+            options.socket = optarg;
+            break;
+        case 'd':
+            options.state_dir = optarg;
+            break;
+        case 'h':
+        case 'V':
+            fputs(option == 'h' ? help : "ccdtgd " PACKAGE_VERSION "\n", stdout);
+            exit(EXIT_SUCCESS);
+        default:
+            wrong_usage(NULL);
+        }
+    }
+    options.camera = optind < argc ? argv[optind] : options.sim ? BUILTIN_CAMERA : NULL;
+    options.manual_clock = clock && strcmp(clock, "manual") == 0;
+    if (!options.camera)
+        wrong_usage("name a camera file, or try the simulator with --sim");
+    if (argc - optind > 1)
+        wrong_usage("one daemon runs one camera file");
+    if (clock && !options.manual_clock && strcmp(clock, "real") != 0)
+        wrong_usage("--sim-clock must be real or manual");
+    if (!options.sim && (clock || options.vcd))
+        wrong_usage("--sim-clock and --vcd need --sim");
+    return options;
+}

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <stdbool.h>
+
+struct options {
+    const char *camera;
+    bool sim;
+    bool manual_clock;
+    const char *socket;
+    const char *state_dir;
+    const char *vcd;
+};
+
+/* Exits after --help, --version or wrong usage. */
+struct options options_parse(int argc, char **argv);
