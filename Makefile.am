@@ -13,5 +13,7 @@ CLEANFILES =
 EXTRA_DIST = LICENSE README.md docs etc scripts build-aux/embed
 
 include lib/local.mk
+include lib/client/local.mk
 include daemon/local.mk
+include client/local.mk
 include tests/local.mk

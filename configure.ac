@@ -25,5 +25,5 @@ AC_ARG_ENABLE([sanitizers], [AS_HELP_STRING([--enable-sanitizers], [build with A
 AS_IF([test "$enable_sanitizers" = yes],
       [AC_SUBST([SANITIZE], ["-fsanitize=address,undefined -fno-sanitize-recover=all"])])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile ccdtg.pc:lib/client/ccdtg.pc.in])
 AC_OUTPUT

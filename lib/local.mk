@@ -42,6 +42,7 @@ libcore_a_SOURCES = \
 	lib/run/board.h \
 	lib/run/player.c lib/run/player.h \
 	lib/run/recording.c lib/run/recording.h \
+	lib/run/rehearsal.c lib/run/rehearsal.h \
 	lib/run/sim_board.c lib/run/sim_board.h \
 	lib/sim/sim.c lib/sim/sim.h \
 	lib/sim/vcd.c lib/sim/vcd.h \

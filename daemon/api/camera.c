@@ -3,13 +3,14 @@
 
 #include "daemon/api/method.h"
 #include "lib/camera/reading.h"
+#include "lib/chips/table.h"
 
 static void dry_power(struct call *call, enum power to, int level)
 {
     struct steps *steps = must_alloc(1, sizeof *steps);
 
     plan_set_power(call->copy, to, level, steps);
-    put_dry_steps(call->result, steps);
+    add_writes(put_array(call->result, "writes"), steps, 0);
     free(steps);
 }
 

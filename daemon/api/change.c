@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/method.h"
+#include "lib/chips/table.h"
 
 /* A dry run holds up the event loop, and an endless shot has no last write. */
 enum { MOST_DRY_FIELDS = 500000, MOST_DRY_WRITES = 5000 };
@@ -26,26 +27,6 @@ void change_end(struct call *call)
 {
     if (!call->dry_run)
         control_unlock(call->control);
-}
-
-static void add_writes(json_object *writes, const struct steps *steps, int64_t field)
-{
-    for (const struct step *step = steps->items; step < steps->items + steps->count; step++) {
-        if (step->kind == STEP_VD)
-            field += step->data;
-        if (step->kind != STEP_WRITE)
-            continue;
-
-        json_object *write = add_object(writes);
-        put_integer(write, "field", field);
-        put_integer(write, "address", step->address);
-        put_integer(write, "data", step->data);
-    }
-}
-
-void put_dry_steps(json_object *result, const struct steps *steps)
-{
-    add_writes(put_array(result, "writes"), steps, 0);
 }
 
 /* What the next few rounds do not show, no later one will. */

@@ -75,7 +75,6 @@ struct plan *change_begin(struct call *call);
 void change_end(struct call *call);
 /* After those: answers with the field, once that has begun; or with the writes until then. */
 void change_holds_from(struct call *call, int64_t field);
-void put_dry_steps(json_object *result, const struct steps *steps);
 /* The writes of the copy until that field has begun; for NEVER, until its shot has ended. */
 void put_dry_writes(struct call *call, int64_t field);
 

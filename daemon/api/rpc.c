@@ -11,22 +11,11 @@ const struct method *const method_groups[] = {discover_methods, status_methods, 
                                               shot_methods,     gpo_methods,    register_methods,
                                               event_methods,    sim_methods,    NULL};
 
-static const struct {
-    const char *kind;
-    int code;
-} error_forms[ERROR_KINDS] = {
-    [ERROR_PARSE] = {"parse_error", -32700},
-    [ERROR_REQUEST] = {"invalid_request", -32600},
-    [ERROR_METHOD] = {"method_not_found", -32601},
-    [ERROR_INVALID] = {"invalid_params", -32602},
-    [ERROR_UNSUPPORTED] = {"unsupported", -32001},
-    [ERROR_BUSY] = {"busy", -32002},
-    [ERROR_STATE] = {"wrong_state", -32003},
-    [ERROR_NOT_FOUND] = {"not_found", -32004},
-    [ERROR_UNCONFIRMED] = {"unconfirmed", -32005},
-    [ERROR_FAULT] = {"fault", -32006},
-    [ERROR_IO] = {"io", -32007},
-    [ERROR_LIMIT] = {"limit", -32008},
+static const int error_codes[ERROR_KINDS] = {
+    [ERROR_PARSE] = -32700,   [ERROR_REQUEST] = -32600,     [ERROR_METHOD] = -32601,
+    [ERROR_INVALID] = -32602, [ERROR_UNSUPPORTED] = -32001, [ERROR_BUSY] = -32002,
+    [ERROR_STATE] = -32003,   [ERROR_NOT_FOUND] = -32004,   [ERROR_UNCONFIRMED] = -32005,
+    [ERROR_FAULT] = -32006,   [ERROR_IO] = -32007,          [ERROR_LIMIT] = -32008,
 };
 
 /* The answer to one message. It goes when the last of its calls is done. */
@@ -81,11 +70,11 @@ static void add_error(struct reply *reply, json_object *id, const struct error *
     /* Quoting a client's text can cut a character in two. */
     text_make_plain(error.message);
     text_make_plain(error.parameter);
-    put_integer(out, "code", error_forms[error.kind].code);
+    put_integer(out, "code", error_codes[error.kind]);
     put_string(out, "message", error.message);
 
     json_object *data = put_object(out, "data");
-    put_string(data, "kind", error_forms[error.kind].kind);
+    put_string(data, "kind", error_kind_names[error.kind]);
     if (error.parameter[0])
         put_string(data, "parameter", error.parameter);
 }

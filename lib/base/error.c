@@ -4,6 +4,21 @@
 #include <stdio.h>
 #include <string.h>
 
+const char *const error_kind_names[ERROR_KINDS] = {
+    [ERROR_PARSE] = "parse_error",
+    [ERROR_REQUEST] = "invalid_request",
+    [ERROR_METHOD] = "method_not_found",
+    [ERROR_INVALID] = "invalid_params",
+    [ERROR_UNSUPPORTED] = "unsupported",
+    [ERROR_BUSY] = "busy",
+    [ERROR_STATE] = "wrong_state",
+    [ERROR_NOT_FOUND] = "not_found",
+    [ERROR_UNCONFIRMED] = "unconfirmed",
+    [ERROR_FAULT] = "fault",
+    [ERROR_IO] = "io",
+    [ERROR_LIMIT] = "limit",
+};
+
 void error_set(struct error *error, enum error_kind kind, const char *format, ...)
 {
     va_list arguments;

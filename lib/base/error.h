@@ -21,6 +21,9 @@ enum error_kind {
     ERROR_KINDS
 };
 
+/* As the protocol has them. */
+extern const char *const error_kind_names[ERROR_KINDS];
+
 struct error {
     enum error_kind kind;
     char parameter[128]; /* the parameter or key at fault, or empty */

@@ -1,5 +1,6 @@
 #include "lib/chips/table.h"
 
+#include "lib/base/json_out.h"
 #include "lib/base/units.h"
 #include "lib/chips/registers.h"
 
@@ -52,5 +53,20 @@ void table_print(FILE *out, const struct chip *chip, const struct steps *steps)
             fprintf(out, "gpio %s %u\n", line_names[step->address], step->data);
             break;
         }
+    }
+}
+
+void add_writes(json_object *writes, const struct steps *steps, int64_t field)
+{
+    for (const struct step *step = steps->items; step < steps->items + steps->count; step++) {
+        if (step->kind == STEP_VD)
+            field += step->data;
+        if (step->kind != STEP_WRITE)
+            continue;
+
+        json_object *write = add_object(writes);
+        put_integer(write, "field", field);
+        put_integer(write, "address", step->address);
+        put_integer(write, "data", step->data);
     }
 }

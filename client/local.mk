@@ -1,0 +1,14 @@
+bin_PROGRAMS += ccdtgctl
+ccdtgctl_SOURCES = \
+	client/arguments.c \
+	client/camera_commands.c \
+	client/cli.h \
+	client/file_commands.c \
+	client/main.c \
+	client/output_commands.c \
+	client/print.c \
+	client/raw_commands.c \
+	client/session.c \
+	client/shot_commands.c \
+	client/wave.c client/wave.h
+ccdtgctl_LDADD = libccdtg.la $(CORE_LIBS)

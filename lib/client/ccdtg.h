@@ -1,0 +1,126 @@
+/*
+ * libccdtg: a client of ccdtgd, the CCD timing-generator daemon.
+ *
+ * Errors. A function that returns int gives 0, or a negative errno:
+ *   -EREMOTEIO  the daemon refused; ccdtg_error_kind() says how
+ *   -ETIMEDOUT  the deadline passed; the daemon may still carry the request out
+ *   -ENOTCONN   there is no connection, or it was lost
+ *   others      from the system, or -EINVAL for a wrong argument
+ * ccdtg_error_message() then has a sentence for a person. The library never prints, never exits,
+ * never raises SIGPIPE and never repeats a request.
+ *
+ * Threads. One thread at a time may use a handle. Handles share nothing.
+ *
+ * Ownership. What a function gives through `struct ccdtg_reply **` is the caller's to free; pass
+ * NULL there to do without it. Strings belong to the object that they came from.
+ *
+ * Times are in seconds, and timeouts in milliseconds; a negative timeout never passes.
+ */
+#ifndef CCDTG_H
+#define CCDTG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#pragma GCC visibility push(default)
+
+struct ccdtg;       /* a connection */
+struct ccdtg_reply; /* a result, or an event */
+struct ccdtg_shot;  /* a shot to ask for */
+
+/* The library's release, such as "0.1.0". */
+const char *ccdtg_version(void);
+
+/* NULL if memory or descriptors have run out. */
+struct ccdtg *ccdtg_new(void);
+void ccdtg_free(struct ccdtg *camera);
+
+/*
+ * The address is "unix:PATH", or a plain path. For NULL: $CCDTG_CONNECT if that is set; otherwise
+ * this user's own daemon, and then the system's.
+ */
+int ccdtg_connect(struct ccdtg *camera, const char *address);
+
+/* The deadline of each call that takes no timeout of its own. At first 10000. */
+void ccdtg_set_timeout(struct ccdtg *camera, int timeout_ms);
+
+/* Of the last call that failed. The kind is the protocol's, such as "busy"; or else "". */
+const char *ccdtg_error_message(const struct ccdtg *camera);
+const char *ccdtg_error_kind(const struct ccdtg *camera);
+/* The parameter that the daemon refused, or "". */
+const char *ccdtg_error_parameter(const struct ccdtg *camera);
+
+/* Any method. `params` is the text of a JSON object, or NULL. */
+int ccdtg_call(struct ccdtg *camera, const char *method, const char *params,
+               struct ccdtg_reply **result);
+
+/* The common work. A `real` that is not NULL gets the value that the chip will produce. */
+int ccdtg_get_status(struct ccdtg *camera, struct ccdtg_reply **status);
+int ccdtg_set_power(struct ccdtg *camera, const char *state);
+int ccdtg_set_mode(struct ccdtg *camera, const char *mode);
+int ccdtg_set_exposure(struct ccdtg *camera, double seconds, double *real);
+int ccdtg_set_gain(struct ccdtg *camera, double db, double *real);
+
+#define CCDTG_BULB (-1.0)
+
+/* One frame, as soon as can be. NULL if memory has run out. */
+struct ccdtg_shot *ccdtg_shot_new(double exposure);
+void ccdtg_shot_free(struct ccdtg_shot *shot);
+
+/* A wrong value is reported by ccdtg_start_shot(). */
+void ccdtg_shot_set_count(struct ccdtg_shot *shot, int64_t count);
+void ccdtg_shot_set_delay(struct ccdtg_shot *shot, double seconds);
+void ccdtg_shot_set_interval(struct ccdtg_shot *shot, double seconds);
+void ccdtg_shot_set_at(struct ccdtg_shot *shot, int64_t monotonic_ns);
+void ccdtg_shot_set_mode(struct ccdtg_shot *shot, const char *mode);
+void ccdtg_shot_set_trigger(struct ccdtg_shot *shot, bool wait_for_trigger);
+/* A width of 0 lasts until the exposure ends. */
+void ccdtg_shot_set_strobe(struct ccdtg_shot *shot, double delay, double width);
+void ccdtg_shot_set_shutter(struct ccdtg_shot *shot, bool use_shutter);
+void ccdtg_shot_set_fine(struct ccdtg_shot *shot, bool fine);
+
+/* `id` may be NULL. `timing` has the real exposure, delay and interval. */
+int ccdtg_start_shot(struct ccdtg *camera, const struct ccdtg_shot *shot, int64_t *id,
+                     struct ccdtg_reply **timing);
+
+/* These return once the shot has ended, with its outcome and frames. An id of 0 is the latest. */
+int ccdtg_wait_shot(struct ccdtg *camera, int64_t id, int timeout_ms, struct ccdtg_reply **record);
+int ccdtg_finish_shot(struct ccdtg *camera, int64_t id, struct ccdtg_reply **record);
+int ccdtg_abort_shot(struct ccdtg *camera, int64_t id, struct ccdtg_reply **record);
+
+/* `types` ends with NULL. For NULL itself, every type but "field". */
+int ccdtg_subscribe(struct ccdtg *camera, const char *const *types);
+
+/*
+ * Readable whenever ccdtg_next_event() has an event or a lost connection to report, and now and
+ * then when it has not. It belongs to the handle: poll it, and do no more.
+ */
+int ccdtg_event_fd(const struct ccdtg *camera);
+int ccdtg_next_event(struct ccdtg *camera, int timeout_ms, struct ccdtg_reply **event);
+
+void ccdtg_reply_free(struct ccdtg_reply *reply);
+/* The whole of it, on one line. */
+const char *ccdtg_reply_json(const struct ccdtg_reply *reply);
+
+/*
+ * A part of it, by a path such as "frames.0.start.monotonic_ns". These give -ENOENT if the part is
+ * absent or null, and -EINVAL if it is of another type.
+ */
+int ccdtg_reply_number(const struct ccdtg_reply *reply, const char *path, double *value);
+int ccdtg_reply_integer(const struct ccdtg_reply *reply, const char *path, int64_t *value);
+int ccdtg_reply_bool(const struct ccdtg_reply *reply, const char *path, bool *value);
+int ccdtg_reply_string(const struct ccdtg_reply *reply, const char *path, const char **value);
+int ccdtg_reply_length(const struct ccdtg_reply *reply, const char *path, size_t *value);
+
+#pragma GCC visibility pop
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <json.h>
+
+#include "lib/client/ccdtg.h"
+
+#define NO_DEADLINE INT64_MAX
+
+struct ccdtg {
+    int socket;    /* or -1 */
+    int queued_fd; /* readable while events are queued */
+    int poll_fd;   /* an epoll set of those two */
+    int timeout_ms;
+    int64_t last_id;
+
+    char *input;
+    size_t input_length, input_room;
+    size_t searched; /* so much of the input has no line end */
+
+    json_object *events; /* an array */
+    int64_t events_lost;
+
+    char error_message[2048], error_kind[32], error_parameter[128];
+};
+
+/* Notes the error, and returns -cause. */
+int client_fail(struct ccdtg *camera, int cause, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* stream.c: messages over the socket. Deadlines are monotonic milliseconds. */
+int64_t deadline_after(int timeout_ms);
+int stream_send(struct ccdtg *camera, json_object *message, int64_t deadline);
+/* Waits for more input. */
+int stream_fill(struct ccdtg *camera, int64_t deadline);
+/* The next whole message of the input so far; *message is NULL if there is none. */
+int stream_take(struct ccdtg *camera, json_object **message);
+void stream_close(struct ccdtg *camera);
+
+/* call.c. It takes the parameters over. */
+int client_call(struct ccdtg *camera, const char *method, json_object *params, int timeout_ms,
+                struct ccdtg_reply **result);
+
+/* reply.c. Sets *reply, unless that is NULL. The value stays the caller's too. */
+int reply_give(struct ccdtg *camera, json_object *value, struct ccdtg_reply **reply);
