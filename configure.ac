@@ -17,6 +17,8 @@ PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5 libgpiod < 2])
 PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
+AC_ARG_VAR([PYTHON], [Python 3, for the tests])
+AC_PATH_PROG([PYTHON], [python3], [false], [/usr/bin:$PATH])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [stop at any compiler warning])])
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])

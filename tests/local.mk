@@ -1,7 +1,34 @@
 TEST_LIBS = $(CORE_LIBS) $(CMOCKA_LIBS)
+test_environment = SOURCE_DIR='$(abs_srcdir)' BUILD_DIR='$(abs_builddir)' PYTHONDONTWRITEBYTECODE=1
+AM_TESTS_ENVIRONMENT = export $(test_environment);
 
+# Unit tests: one cmocka program for each file.
 if HAVE_CMOCKA
+include tests/unit/local.mk
 include tests/sim/local.mk
 endif
-
 TESTS += $(check_PROGRAMS)
+
+# Tests of the programs, as users run them.
+TEST_EXTENSIONS = .py
+PY_LOG_COMPILER = $(PYTHON)
+program_tests = \
+	tests/programs/test_cli.py \
+	tests/programs/test_documents.py \
+	tests/programs/test_socket.py \
+	tests/programs/test_spidev.py
+TESTS += $(program_tests)
+EXTRA_DIST += $(program_tests) tests/programs/generated.py tests/programs/harness.py
+
+check_LTLIBRARIES = tests/tools/spidev_standin.la
+tests_tools_spidev_standin_la_LDFLAGS = -module -avoid-version -rpath /nowhere
+tests_tools_spidev_standin_la_LIBADD = -ldl
+
+EXTRA_PROGRAMS = tests/tools/describe
+tests_tools_describe_LDADD = $(DAEMON_LIBS)
+check_DATA = tests/tools/describe
+CLEANFILES += $(EXTRA_PROGRAMS)
+
+.PHONY: regenerate
+regenerate: tests/tools/describe
+	$(test_environment) $(PYTHON) $(srcdir)/tests/programs/generated.py

@@ -45,6 +45,11 @@ bool shadow_is_used(const struct shadow *shadow, uint32_t address)
     return has(&shadow->used, address);
 }
 
+bool shadow_is_known(const struct shadow *shadow, uint32_t address)
+{
+    return has(&shadow->known, address);
+}
+
 bool shadow_is_due(const struct shadow *shadow, uint32_t address)
 {
     return has(&shadow->due, address);
@@ -95,6 +100,6 @@ void shadow_write(struct shadow *shadow, const struct reg *reg, int64_t value, s
 
 void shadow_strike(struct shadow *shadow, const struct reg *reg, struct steps *steps)
 {
-    steps_add(steps, (struct step){STEP_WRITE, reg->address, NO_WORD,
-                                   shadow->wanted[reg->address] | reg_mask(reg)});
+    shadow->sent[reg->address] = shadow->wanted[reg->address] | reg_mask(reg);
+    steps_add(steps, (struct step){STEP_WRITE, reg->address, NO_WORD, shadow->sent[reg->address]});
 }

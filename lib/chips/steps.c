@@ -12,7 +12,8 @@ void steps_clear(struct steps *steps)
     steps->count = 0;
     steps->restart_count = 0;
     steps->hold_ticks = 0;
-    steps->starts_counter = false;
+    steps->changes_fields = false;
+    steps->times_shot = false;
 }
 
 void steps_add(struct steps *steps, struct step step)

@@ -99,7 +99,6 @@ static void spoil(struct plan *plan, int64_t first, int64_t last)
     bool pending = shot->id && plan->spoiled.to >= first - shot_busy_steps(shot) - 1;
 
     plan->spoiled = (struct span){pending ? min64(plan->spoiled.from, first) : first, last};
-    plan->chip->driver->lose_track(plan->chip);
 }
 
 void plan_note_late(struct plan *plan, const struct steps *steps, bool taken)
@@ -112,13 +111,16 @@ void plan_note_late(struct plan *plan, const struct steps *steps, bool taken)
     /* They were meant for the next field, and hold from the one after it. */
     spoil(plan, plan_field(plan) + 1, plan_field(plan) + 1);
     plan_tell(plan, (struct note){.kind = NOTE_LATE});
-    if (steps->starts_counter)
-        plan_stop_shot(plan, OUTCOME_FAILED, "the write that starts it was late");
+    if (steps->changes_fields)
+        plan->chip->driver->lose_track(plan->chip);
+    if (steps->times_shot)
+        plan_stop_shot(plan, OUTCOME_FAILED, "a late write put the chip's counter out of step");
 }
 
 void plan_note_stray_vd(struct plan *plan)
 {
     spoil(plan, plan_field(plan), plan_field(plan) + 1);
+    plan->chip->driver->lose_track(plan->chip);
 }
 
 int64_t plan_changed(struct plan *plan, int64_t field)

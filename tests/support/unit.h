@@ -17,3 +17,11 @@
         if (!strstr(whole_, part)) \
             fail_msg("\"%s\" does not contain \"%s\"", whole_, part); \
     } while (0)
+
+#define assert_near(value, expected, tolerance) \
+    do { \
+        long long value_ = (value), expected_ = (expected), tolerance_ = (tolerance); \
+        if (value_ < expected_ - tolerance_ || value_ > expected_ + tolerance_) \
+            fail_msg("%s is %lld, not within %lld of %lld", #value, value_, tolerance_, \
+                     expected_); \
+    } while (0)

@@ -111,6 +111,10 @@ void ad9992_write_field(struct chip *chip, const struct timeline *timeline, stru
     uint32_t trigger_word = self->regs.MANUAL_TRIG->address;
 
     set_timing(self, timeline);
+    steps->changes_fields =
+        shadow_is_due(&chip->shadow, self->regs.MODE->address) ||
+        shadow_is_due(&chip->shadow,
+                      self->field_base[timeline->next.field->index] + self->regs.VDLEN->address);
     ad9992_set_shot(self, timeline, &trigger, steps);
     ad9992_set_protocols(self, timeline->next.number, trigger.manual);
     ad9992_set_trigger(self, &trigger);

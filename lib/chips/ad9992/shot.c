@@ -240,12 +240,15 @@ void ad9992_set_shot(struct ad9992 *self, const struct timeline *timeline, struc
                      struct steps *steps)
 {
     const struct shot *shot = &timeline->shot;
-    enum action action = ad9992_shot_action(self, shot, timeline->current.number);
+    int64_t field = timeline->current.number;
+    enum action action = ad9992_shot_action(self, shot, field);
 
-    if (action) {
+    if (action)
         trigger->counters[COUNTER_PRIMARY] = order_counter(self, shot, action);
-        steps->starts_counter = !shot->held && timeline->current.number == self->shot_arm_field;
-    }
+    /* After fields of unplanned lengths, no one knows how many the counter has counted. */
+    if (shot->id && !shot->held && shot->first != NEVER && field >= self->shot_arm_field)
+        steps->times_shot = field == self->shot_arm_field ||
+                            (steps->changes_fields && (repeats(self, shot) || field < shot->first));
     for (size_t i = 0; i < OUTPUT_COUNT; i++) {
         if (self->output_gpo[i] >= 0)
             set_output(self, timeline, (enum output)i, trigger);

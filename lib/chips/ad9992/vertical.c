@@ -230,9 +230,16 @@ static bool place(struct compiler *compiler)
 {
     struct chip *chip = &compiler->self->chip;
     struct node root = node_of_document(compiler->sensor->document);
+    struct node overlay = node_get(&chip->camera->root, "overlay");
     uint32_t base = map_constant(chip->map, "MEMORY_START");
     int64_t needed = 0;
 
+    for (size_t i = 0; i < chip->map->fixed.count; i++) {
+        if (chip->map->fixed.regs[i].address >= base)
+            return bad_node(&overlay, compiler->error,
+                            "puts MEMORY_START among the fixed registers, before %s",
+                            chip->map->fixed.regs[i].name);
+    }
     for (size_t kind = 0; kind < KIND_COUNT; kind++)
         needed += (int64_t)(compiler->sets[kind].count * compiler->words[kind]);
     if (!chip_within(chip, &root, needed, MAX_WORDS - base, "words of memory", compiler->error))

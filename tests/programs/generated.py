@@ -1,0 +1,73 @@
+"""The files that are made from the tables in the code.
+
+Run as a program, this rewrites them: `make regenerate` in a build folder.
+"""
+import json
+import subprocess
+
+from harness import BUILD, SOURCE
+
+SCHEMAS = ["camera", "sensor", "map", "overlay", "settings"]
+HEADING = """\
+# Methods
+
+[The protocol](protocol.md) explains messages, durations, moments, errors and events. This page is made
+from the tables that check each request and answer `rpc.discover`; `make regenerate` rewrites it.
+"""
+
+
+def describe(what):
+    return subprocess.check_output([BUILD / "tests/tools/describe", what], text=True)
+
+
+def kind_of(schema):
+    if "anyOf" in schema:
+        return " or ".join(kind_of(option) for option in schema["anyOf"])
+    if "enum" in schema:
+        return ", ".join(f"`{word}`" for word in schema["enum"] if word)
+    types = schema.get("type", "any")
+    kind = types if isinstance(types, str) else types[0]
+    if "ms" in schema.get("pattern", ""):
+        return "duration"
+    if kind == "array":
+        return f"list of {kind_of(schema['items'])}"
+    if schema.get("maximum", 1e10) < 1e10:
+        return f"{kind}, {schema['minimum']} to {schema['maximum']}"
+    return kind
+
+
+def table(title, rows):
+    lines = [f"| {title} | Type | |", "|---|---|---|"]
+    for name, schema, required in rows:
+        words = ("Required. " if required else "") + schema.get("description", "")
+        lines.append(f"| `{name}` | {kind_of(schema)} | {words.strip()} |")
+    return "\n".join(lines) + "\n"
+
+
+def methods_page():
+    parts, seen = [HEADING], {}
+    for method in json.loads(describe("methods"))["methods"]:
+        parts.append(f"## {method['name']}\n\n{method['summary']}\n")
+        params = [(p["name"], p["schema"], p["required"]) for p in method["params"]]
+        members = method["result"]["schema"].get("properties", {})
+        result = table("Result", [(name, schema, False) for name, schema in members.items()
+                                  if name not in ("writes", "truncated")])
+        if params:
+            parts.append(table("Parameter", params))
+        if result in seen:
+            parts.append(f"The result is as for `{seen[result]}`.\n")
+        elif members:
+            parts.append(result)
+            seen[result] = method["name"]
+    return "\n".join(parts)
+
+
+def contents():
+    files = {SOURCE / f"etc/schema/{name}.json": describe(name) for name in SCHEMAS}
+    files[SOURCE / "docs/methods.md"] = methods_page()
+    return files
+
+
+if __name__ == "__main__":
+    for path, text in contents().items():
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,141 @@
+"""ccdtgctl."""
+import json
+import os
+import pty
+import signal
+import unittest
+
+from harness import CAMERAS, Case, edges, read_vcd
+
+
+class WithDaemon(Case):
+    def setUp(self):
+        super().setUp()
+        self.start_sim()
+        self.client = self.connect()
+        self.client.call("events.subscribe")
+
+    def test_it_finds_the_users_own_daemon_with_no_flag(self):
+        self.assertRegex(self.ctl("status", env={"CCDTG_CONNECT": ""}), r"state +on\nmode +full")
+
+    def test_settings_show_the_real_value_beside_the_request(self):
+        out = self.ctl("set", "exposure=12.5ms", "--gain-db", "18", "cds_gain_db", "-3")
+        self.assertRegex(out, r"exposure +12.52625ms \(asked for 12.5ms\)")
+        self.assertEqual(self.ctl("get", "cds_gain_db"), "-3\n")
+        self.assertEqual(self.ctl_json("get")["gain_db"], 17.9936)
+        self.assertRegex(self.ctl("info"), r"exposure +99.85us to 50.05905ms")
+
+    def test_a_dry_run_lists_writes_and_changes_nothing(self):
+        self.assertRegex(self.ctl("--dry-run", "mode", "draft"), r"0 +02B +0000001")
+        self.assertIn("070", self.ctl("expose", "1ms", "--dry-run"))
+        self.assertEqual(self.ctl("mode"), "full\n")
+        self.assertIsNone(self.ctl_json("status")["shot"])
+
+    def test_outputs_counters_and_registers(self):
+        self.ctl("gpo", 3, "protocol=manual", "--enable", "toggles=1:5:0,1:15:7")
+        self.assertEqual(self.ctl_json("gpo", 3)["toggles"][1], {"field": 1, "line": 15, "pixel": 7})
+        self.assertIn("GPO3 fires in field", self.ctl("gpo", 3, "trigger"))
+        self.ctl("lut", 34, "xor")
+        self.ctl("counter", "secondary", "shotdelay_rapidshot", "--max", 2, "--delay=3", "--skip")
+        self.ctl("call", "sim.step", "fields=4")
+        self.assertIn("LUT_FOR_GP34 = 6", self.ctl("register", "0x79"))
+        self.assertEqual(self.ctl_json("register", "0x72")["value"], 1 << 27 | 3 << 14)
+        self.ctl("counter", "secondary", "stop")
+        self.assertIn("VGAGAIN = 256", self.ctl("register", "VGAGAIN", "0x100"))
+        self.assertEqual(self.ctl("power", "standby", 2), "power standby 2\n")
+
+    def start_exposing(self, *arguments, **streams):
+        process = self.spawn("ccdtgctl", "expose", *arguments, **streams)
+        self.client.event("shot.armed")
+        return process
+
+    def test_expose_prints_each_frame(self):
+        process = self.start_exposing("10ms", "--count", 3, "--strobe", "1ms")
+        self.client.call("sim.step", fields=9)
+        out = process.communicate()[0]
+        self.assertEqual(process.returncode, 0)
+        self.assertEqual(len([line for line in out.splitlines() if "  9.99025ms  " in line]), 3)
+        self.assertIn("shot 1 completed: 3 frames", out)
+
+    def test_ctrl_c_aborts_the_shot(self):
+        process = self.start_exposing("1h", "--json")
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(json.loads(process.communicate()[0])["outcome"], "aborted")
+        self.assertEqual(process.returncode, 1)
+        self.assertIsNone(self.client.call("status")["shot"])
+
+    def test_a_long_shot_has_a_progress_bar_on_a_terminal(self):
+        terminal, inner = pty.openpty()
+        self.addCleanup(os.close, terminal)
+        self.addCleanup(os.close, inner)
+        process = self.start_exposing("20s", stderr=inner)
+        shown = b""
+        while b"Ctrl-C" not in shown:
+            shown += os.read(terminal, 200)
+        self.assertRegex(shown, rb"\[[#.]{30}\] \d+\.\d s left")
+        self.client.call("sim.step", fields=410)
+        self.assertIn("completed: 1 frame", process.communicate()[0])
+
+    def test_a_bulb_is_finished_from_another_command(self):
+        process = self.start_exposing("bulb", "--json")
+        self.client.call("sim.step", fields=20)
+        self.ctl("finish")
+        self.client.call("sim.step", fields=5)
+        self.assertAlmostEqual(json.loads(process.communicate()[0])["frames"][0]["exposure"], 1, 1)
+
+    def test_exit_statuses(self):
+        self.assertIn("from 5.75 to 42.3734", self.ctl("set", "gain_db=99", status=1))
+        self.assertIn('"kind":"invalid_params"', self.ctl("--json", "mode", "x", status=1))
+        self.assertIn('did you mean "status"', self.ctl("statsu", status=2))
+        self.assertIn("Usage: ccdtgctl expose", self.ctl("expose", "1ms", "--cuont=2", status=2))
+        self.ctl("expose", status=2)
+        self.ctl("call", "status", "{", status=2)
+        self.assertIn("ccdtgd --sim", self.ctl("--connect", "unix:absent", "status", status=3))
+
+
+class WithoutDaemon(Case):
+    def test_wave_has_each_pin_under_both_names(self):
+        self.ctl("wave", CAMERAS / "icx204-ad9992.json", "-o", "out.vcd", "--fields", 3)
+        self.assertIn("$timescale 1 ps $end", (self.folder / "out.vcd").read_text())
+        wires = read_vcd(self.folder / "out.vcd")
+        vds = edges(wires["VD"], "0")
+        self.assertEqual([b - a for a, b in zip(vds, vds[1:])], [790 * 1268 * 50_000] * 3)
+        self.assertEqual(wires["V2"], wires["XV2"])
+        self.assertEqual(len(edges(wires["SG1"][1:], "0")), 3)
+        self.assertNotIn("H1", wires)
+
+    def test_wave_takes_the_shot_that_it_reports(self):
+        for camera in sorted(CAMERAS.glob("*.json")):
+            with self.subTest(camera.stem):
+                shot = self.ctl_json("wave", camera, "-o", "out.vcd", "--mode", "full",
+                                     "--expose", "70ms", "--count", 2, "--delay", "100ms")
+                wires = read_vcd(self.folder / "out.vcd")
+                subs = edges(wires["SUB"], "1")
+                gates = sorted(set(edges(wires["SG1"], "1") + edges(wires["SG2"], "1")))
+                exposures = [min(gate for gate in gates if gate > sub) - sub
+                             for sub, after in zip(subs, subs[1:] + [gates[-1] + 1])
+                             if any(sub < gate < after for gate in gates)]
+                self.assertEqual(sum(abs(ps - shot["exposure"] * 1e12) < 1000 for ps in exposures), 2)
+
+    def test_wave_has_pixel_clocks_on_request(self):
+        self.ctl("wave", self.camera_file(startup={"mode": "draft"}), "-o", "out.vcd",
+                 "--fields=1", "--pixel-clocks")
+        rising = edges(read_vcd(self.folder / "out.vcd")["RG"], "1")
+        self.assertEqual(rising[-1] - rising[-2], 50_000)
+
+    def test_a_refused_wave_leaves_the_old_file(self):
+        camera = CAMERAS / "icx204-ad9992.json"
+        (self.folder / "out.vcd").write_text("old")
+        self.assertIn("--fields", self.ctl("wave", camera, "-o", "out.vcd", "--expose=5h", status=1))
+        self.assertIn("exposure", self.ctl("wave", camera, "-o", "out.vcd", "--expose=1ns", status=1))
+        self.assertEqual((self.folder / "out.vcd").read_text(), "old")
+
+    def test_a_sensors_name_stays_a_comment_in_the_table(self):
+        sensor = (CAMERAS / "../sensors/icx204.json").read_text()
+        (self.folder / "odd.json").write_text(sensor.replace('"ICX204AL"', '"x\\n010 1"'))
+        table = self.ctl("compile", self.camera_file(sensor="odd.json"))
+        self.assertEqual(sum(line.startswith("010 ") for line in table.splitlines()), 1)
+
+
+if __name__ == "__main__":
+    unittest.main()

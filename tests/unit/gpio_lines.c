@@ -1,0 +1,198 @@
+/* The GPIO back end, over a stand-in for libgpiod: these definitions take the library's place. */
+#include <errno.h>
+#include <gpiod.h>
+#include <stdlib.h>
+
+#include "daemon/board/gpio.h"
+#include "daemon/board/host_clock.h"
+#include "tests/support/rig.h"
+
+struct gpiod_line {
+    const char *name, *holder;
+    const char *request; /* "output", "rising" or "falling" */
+    int value;
+};
+
+struct gpiod_chip {
+    const char *label;
+    struct gpiod_line lines[4];
+    int opened;
+};
+
+static struct gpiod_chip chips[2];
+static int64_t next_edge_ns;
+
+/* gpiochip0 may not be opened, as under a hardened service. */
+struct gpiod_chip *gpiod_chip_open(const char *path)
+{
+    int number = path[strlen(path) - 1] - '0';
+
+    errno = EPERM;
+    if (number == 0)
+        return NULL;
+    chips[number - 1].opened++;
+    return &chips[number - 1];
+}
+
+void gpiod_chip_close(struct gpiod_chip *chip)
+{
+    chip->opened--;
+}
+
+const char *gpiod_chip_label(struct gpiod_chip *chip)
+{
+    return chip->label;
+}
+
+const char *gpiod_chip_name(struct gpiod_chip *chip)
+{
+    return chip == chips ? "gpiochip1" : "gpiochip2";
+}
+
+struct gpiod_line *gpiod_chip_get_line(struct gpiod_chip *chip, unsigned offset)
+{
+    return offset < COUNT_OF(chip->lines) ? &chip->lines[offset] : NULL;
+}
+
+struct gpiod_line *gpiod_chip_find_line(struct gpiod_chip *chip, const char *name)
+{
+    int index = names_find(NAMES_OF(chip->lines, COUNT_OF(chip->lines)), name);
+
+    return index < 0 ? NULL : &chip->lines[index];
+}
+
+const char *gpiod_line_consumer(struct gpiod_line *line)
+{
+    return line->holder;
+}
+
+static int request(struct gpiod_line *line, const char *consumer, const char *kind)
+{
+    errno = EBUSY;
+    if (line->holder)
+        return -1;
+    line->holder = consumer;
+    line->request = kind;
+    return 0;
+}
+
+int gpiod_line_request_output(struct gpiod_line *line, const char *consumer, int default_val)
+{
+    line->value = default_val;
+    return request(line, consumer, "output");
+}
+
+int gpiod_line_request_falling_edge_events(struct gpiod_line *line, const char *consumer)
+{
+    return request(line, consumer, "falling");
+}
+
+int gpiod_line_request_rising_edge_events(struct gpiod_line *line, const char *consumer)
+{
+    return request(line, consumer, "rising");
+}
+
+int gpiod_line_set_value(struct gpiod_line *line, int value)
+{
+    line->value = value;
+    return 0;
+}
+
+int gpiod_line_event_read(struct gpiod_line *line, struct gpiod_line_event *event)
+{
+    (void)line;
+    event->ts =
+        (struct timespec){(time_t)(next_edge_ns / NS_PER_S), (long)(next_edge_ns % NS_PER_S)};
+    return 0;
+}
+
+static struct camera *camera;
+
+static struct gpio *open_lines(const char *old, const char *new, struct error *error)
+{
+    chips[0] =
+        (struct gpiod_chip){"expander", {{"LED"}, {"CAM_TRIGGER"}, {"TWIN"}, {"BUSY", "leds"}}};
+    chips[1] = (struct gpiod_chip){
+        "soc", {{"CAM_VD"}, {"CAM_SYNC"}, {"CAM_VDRIVER", .value = 7}, {"TWIN"}}};
+    scratch_file("gpiochip0", "");
+    scratch_file("gpiochip1", "");
+    scratch_file("gpiochip2", "");
+    camera_free(camera);
+    camera = camera_load(edited_example("cameras/icx204-ad9992.json", old, new, NULL), error);
+    assert_non_null(camera);
+    return gpio_open(camera, scratch_path("gpiochip*"), error);
+}
+
+TEST(lines_are_found_by_name_and_begin_safe)
+{
+    struct error error;
+    struct gpio *gpio = open_lines("{", "{", &error);
+
+    assert_non_null(gpio);
+    assert_string_equal(chips[1].lines[0].request, "falling");
+    assert_string_equal(chips[0].lines[1].request, "rising");
+    assert_int_equal(chips[1].lines[1].value, 1);
+    assert_int_equal(chips[1].lines[2].value, 0);
+    assert_true(gpio_set(gpio, LINE_VDRIVER, true, &error));
+    assert_int_equal(chips[1].lines[2].value, 1);
+    assert_int_equal(gpio_edge_fd(gpio, LINE_RESET), -1);
+    gpio_close(gpio);
+    assert_int_equal(chips[0].opened + chips[1].opened, 0);
+}
+
+TEST(a_line_can_be_given_by_label_and_inverted)
+{
+    struct error error;
+    struct gpio *gpio =
+        open_lines("\"line\": \"CAM_VDRIVER\"",
+                   "\"chip\": \"expander\", \"offset\": 0, \"invert\": true", &error);
+
+    assert_non_null(gpio);
+    assert_int_equal(chips[0].lines[0].value, 1);
+    assert_true(gpio_set(gpio, LINE_VDRIVER, true, &error));
+    assert_int_equal(chips[0].lines[0].value, 0);
+    gpio_close(gpio);
+}
+
+TEST(a_line_that_cannot_be_had_is_explained)
+{
+    static const char *const cases[][2] = {{"\"NOWHERE\"", "gpiochip0 (Operation not permitted)"},
+                                           {"\"TWIN\"", "more than one chip"},
+                                           {"\"BUSY\"", "it is held by leds"}};
+    struct error error;
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_null(open_lines("\"CAM_VD\"", cases[i][0], &error));
+        assert_contains(error.message, "gpio.vd ");
+        assert_contains(error.message, cases[i][1]);
+        assert_int_equal(chips[1].lines[2].value, 0);
+        assert_int_equal(chips[0].opened + chips[1].opened, 0);
+    }
+}
+
+TEST(edges_are_timed_by_the_monotonic_clock_on_any_kernel)
+{
+    struct error error;
+    struct gpio *gpio = open_lines("{", "{", &error);
+    int64_t now_ns = monotonic_ns(), ns;
+
+    next_edge_ns = now_ns;
+    assert_true(gpio_read_edge(gpio, LINE_VD, &ns, &error));
+    assert_int_equal(ns, now_ns);
+    next_edge_ns = now_ns + host_utc_offset_ns();
+    assert_true(gpio_read_edge(gpio, LINE_VD, &ns, &error));
+    assert_near(ns, now_ns, NS_PER_S);
+    gpio_close(gpio);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lines_are_found_by_name_and_begin_safe),
+        cmocka_unit_test(a_line_can_be_given_by_label_and_inverted),
+        cmocka_unit_test(a_line_that_cannot_be_had_is_explained),
+        cmocka_unit_test(edges_are_timed_by_the_monotonic_clock_on_any_kernel),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

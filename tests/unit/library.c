@@ -1,0 +1,200 @@
+/* libccdtg, against a real ccdtgd on a manual clock, and against a peer that misbehaves. */
+#include <errno.h>
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "lib/base/util.h"
+#include "lib/client/ccdtg.h"
+#include "tests/support/scratch.h"
+#include "tests/support/unit.h"
+
+static pid_t daemon_id;
+static FILE *daemon_log;
+static struct ccdtg *camera;
+
+static int start_daemon(void **state)
+{
+    char *program = must_format("%s/ccdtgd", getenv("BUILD_DIR") ? getenv("BUILD_DIR") : ".");
+    const char *path = scratch_path("camera.sock");
+    char line[512];
+    int ends[2];
+
+    (void)state;
+    assert_int_equal(pipe(ends), 0);
+    if ((daemon_id = fork()) == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        dup2(ends[1], STDERR_FILENO);
+        execl(program, program, "--sim", "--sim-clock", "manual", "--socket", path, NULL);
+        _exit(1);
+    }
+    free(program);
+    close(ends[1]);
+    daemon_log = fdopen(ends[0], "r");
+    assert_non_null(fgets(line, sizeof line, daemon_log));
+    assert_contains(line, "listening");
+    camera = ccdtg_new();
+    return ccdtg_connect(camera, path);
+}
+
+static void end_daemon(void)
+{
+    int status = 0;
+
+    if (daemon_id > 0 && kill(daemon_id, SIGTERM) == 0)
+        waitpid(daemon_id, &status, 0);
+    daemon_id = 0;
+    assert_int_equal(status, 0);
+}
+
+static int stop_daemon(void **state)
+{
+    (void)state;
+    ccdtg_free(camera);
+    end_daemon();
+    return fclose(daemon_log);
+}
+
+static bool event_waits(void)
+{
+    struct pollfd fd = {ccdtg_event_fd(camera), POLLIN, 0};
+
+    return poll(&fd, 1, 0) == 1;
+}
+
+TEST(typed_calls_take_a_burst)
+{
+    struct ccdtg_shot *shot = ccdtg_shot_new(0.010);
+    struct ccdtg_reply *record;
+    int64_t id, first_ns, second_ns;
+    const char *outcome;
+    double real;
+    size_t frames;
+    bool spoiled;
+
+    assert_int_equal(ccdtg_set_mode(camera, "draft"), 0);
+    assert_int_equal(ccdtg_set_gain(camera, 20, &real), 0);
+    assert_true(fabs(real - (5.75 + 398 * 0.0358)) < 1e-9);
+    ccdtg_shot_set_count(shot, 3);
+    ccdtg_shot_set_mode(shot, "full");
+    ccdtg_shot_set_delay(shot, 0.1);
+    ccdtg_shot_set_interval(shot, 0.15);
+    ccdtg_shot_set_strobe(shot, 0.001, 0.002);
+    ccdtg_shot_set_fine(shot, true);
+    assert_int_equal(ccdtg_start_shot(camera, shot, &id, NULL), 0);
+    assert_int_equal(ccdtg_call(camera, "sim.step", "{\"fields\":\n30}", NULL), 0);
+    assert_int_equal(ccdtg_wait_shot(camera, id, 10000, &record), 0);
+
+    assert_int_equal(ccdtg_reply_string(record, "outcome", &outcome), 0);
+    assert_string_equal(outcome, "completed");
+    assert_int_equal(ccdtg_reply_length(record, "frames", &frames), 0);
+    assert_int_equal(frames, 3);
+    assert_int_equal(ccdtg_reply_number(record, "frames.2.exposure", &real), 0);
+    assert_true(fabs(real - 0.010) < 1e-12);
+    assert_int_equal(ccdtg_reply_integer(record, "frames.0.start.monotonic_ns", &first_ns), 0);
+    assert_int_equal(ccdtg_reply_integer(record, "frames.1.start.monotonic_ns", &second_ns), 0);
+    assert_int_equal(second_ns - first_ns, 3 * 790 * 1268 * 50);
+    assert_int_equal(ccdtg_reply_bool(record, "frames.0.spoiled", &spoiled), 0);
+    assert_int_equal(ccdtg_reply_number(record, "frames.3.exposure", &real), -ENOENT);
+    assert_int_equal(ccdtg_reply_number(record, "outcome", &real), -EINVAL);
+    ccdtg_reply_free(record);
+    ccdtg_shot_free(shot);
+}
+
+TEST(a_refusal_has_a_kind_a_parameter_and_a_sentence)
+{
+    struct ccdtg_reply *reply;
+
+    assert_int_equal(ccdtg_set_exposure(camera, 5, NULL), -EREMOTEIO);
+    assert_string_equal(ccdtg_error_kind(camera), "invalid_params");
+    assert_string_equal(ccdtg_error_parameter(camera), "exposure");
+    assert_contains(ccdtg_error_message(camera), "50.05905ms");
+    assert_int_equal(ccdtg_set_gain(camera, NAN, NULL), -EREMOTEIO);
+    assert_string_equal(ccdtg_error_parameter(camera), "gain_db");
+    assert_int_equal(ccdtg_call(camera, "status", "[1", &reply), -EINVAL);
+    assert_null(reply);
+    assert_int_equal(ccdtg_call(camera, "settings.set", "{\"gain_db\": NaN}", NULL), -EREMOTEIO);
+    assert_int_equal(ccdtg_get_status(camera, NULL), 0);
+}
+
+TEST(events_that_came_during_a_call_keep_the_descriptor_readable)
+{
+    struct ccdtg_reply *event;
+    int64_t field;
+
+    assert_int_equal(ccdtg_subscribe(camera, (const char *[]){"field", NULL}), 0);
+    assert_false(event_waits());
+    assert_int_equal(ccdtg_call(camera, "sim.step", "{\"fields\": 2}", NULL), 0);
+    for (int64_t expected = 1; expected <= 2; expected++) {
+        assert_true(event_waits());
+        assert_int_equal(ccdtg_next_event(camera, 0, &event), 0);
+        assert_int_equal(ccdtg_reply_integer(event, "field", &field), 0);
+        assert_int_equal(field, expected);
+        ccdtg_reply_free(event);
+    }
+    assert_false(event_waits());
+    assert_int_equal(ccdtg_next_event(camera, 0, &event), -ETIMEDOUT);
+}
+
+TEST(a_lost_daemon_is_an_error_and_no_signal)
+{
+    end_daemon();
+    assert_true(event_waits());
+    assert_int_equal(ccdtg_get_status(camera, NULL), -ENOTCONN);
+    assert_int_equal(ccdtg_next_event(camera, -1, NULL), -ENOTCONN);
+    assert_int_equal(ccdtg_connect(camera, scratch_path("camera.sock")), -ENOENT);
+    assert_contains(ccdtg_error_message(camera), "camera.sock");
+}
+
+static void say(int fd, const char *text)
+{
+    assert_int_equal(write(fd, text, strlen(text)), strlen(text));
+}
+
+TEST(a_late_reply_is_not_taken_for_the_next_one)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    int listener = socket(AF_UNIX, SOCK_STREAM, 0);
+    struct ccdtg_reply *reply;
+
+    snprintf(address.sun_path, sizeof address.sun_path, "%s", scratch_path("mute.sock"));
+    assert_int_equal(bind(listener, (struct sockaddr *)&address, sizeof address), 0);
+    assert_int_equal(listen(listener, 1), 0);
+    assert_int_equal(ccdtg_connect(camera, address.sun_path), 0);
+
+    int peer = accept(listener, NULL, NULL);
+    ccdtg_set_timeout(camera, 0);
+    assert_int_equal(ccdtg_get_status(camera, NULL), -ETIMEDOUT);
+    say(peer, "{\"id\": 1, \"result\": \"late\"}\n{\"id\": 2, \"result\": \"ours\"}\n");
+    assert_int_equal(ccdtg_get_status(camera, &reply), 0);
+    assert_string_equal(ccdtg_reply_json(reply), "\"ours\"");
+    ccdtg_reply_free(reply);
+    say(peer, "HTTP/1.1 400 Bad Request\n");
+    assert_int_equal(ccdtg_get_status(camera, NULL), -ENOTCONN);
+    close(peer);
+    close(listener);
+}
+
+int main(void)
+{
+    struct CMUnitTest tests[] = {
+        cmocka_unit_test(typed_calls_take_a_burst),
+        cmocka_unit_test(a_refusal_has_a_kind_a_parameter_and_a_sentence),
+        cmocka_unit_test(events_that_came_during_a_call_keep_the_descriptor_readable),
+        cmocka_unit_test(a_lost_daemon_is_an_error_and_no_signal),
+        cmocka_unit_test(a_late_reply_is_not_taken_for_the_next_one),
+    };
+
+    for (size_t i = 0; i < COUNT_OF(tests); i++) {
+        tests[i].setup_func = start_daemon;
+        tests[i].teardown_func = stop_daemon;
+    }
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

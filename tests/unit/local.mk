@@ -1,0 +1,36 @@
+UNIT_LIBS = libsupport.a $(DAEMON_LIBS) $(CMOCKA_LIBS)
+
+check_LIBRARIES = libsupport.a
+libsupport_a_SOURCES = \
+	tests/support/flaky_board.c tests/support/flaky_board.h \
+	tests/support/probe.c tests/support/probe.h \
+	tests/support/rig.c tests/support/rig.h \
+	tests/support/scratch.c tests/support/scratch.h \
+	tests/support/unit.h
+
+check_PROGRAMS += tests/unit/ad9992_words
+tests_unit_ad9992_words_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/camera
+tests_unit_camera_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/faults
+tests_unit_faults_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/files
+tests_unit_files_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/gpio_lines
+tests_unit_gpio_lines_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/library
+tests_unit_library_LDADD = libccdtg.la $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/protocol
+tests_unit_protocol_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/shots_property
+tests_unit_shots_property_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/waveforms
+tests_unit_waveforms_LDADD = $(UNIT_LIBS)
