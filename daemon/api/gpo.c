@@ -48,6 +48,17 @@ static bool find_gpo(const struct call *call, const struct gpo_ops **ops, unsign
                          (*ops)->count, json_line(node_get(&call->params, "gpo").json));
 }
 
+/* Ends a change that holds from that field, if it was made. */
+static bool conclude(struct call *call, struct plan *plan, bool made, int64_t field)
+{
+    if (made)
+        field = plan_changed(plan, field);
+    change_end(call);
+    if (made)
+        change_holds_from(call, field);
+    return made;
+}
+
 static bool change_counter(struct call *call, const struct counter_run *run, struct error *error)
 {
     const struct gpo_ops *ops;
@@ -61,13 +72,10 @@ static bool change_counter(struct call *call, const struct counter_run *run, str
     bool ok = (run->action == COUNTER_STOP && plan->power != POWER_ON) ||
               (plan_require_on(plan, "a counter", error) &&
                ops->run_counter(plan->chip, &plan->timeline, run, &field, error));
-    field = ok ? plan_changed(plan, field) : field;
-    change_end(call);
-    if (ok) {
-        put_string(call->result, "counter", counter_names[run->counter]);
-        change_holds_from(call, field);
-    }
-    return ok;
+    if (!conclude(call, plan, ok, field))
+        return false;
+    put_string(call->result, "counter", counter_names[run->counter]);
+    return true;
 }
 
 static bool counter_run(struct call *call, struct error *error)
@@ -157,13 +165,10 @@ static bool gpo_set(struct call *call, struct error *error)
     read_gpo(call, &gpo);
 
     bool ok = ops->set(plan->chip, &plan->timeline, number, &gpo, &field, error);
-    field = ok ? plan_changed(plan, field) : field;
-    change_end(call);
-    if (ok) {
-        put_gpo(call->result, number, &gpo);
-        change_holds_from(call, field);
-    }
-    return ok;
+    if (!conclude(call, plan, ok, field))
+        return false;
+    put_gpo(call->result, number, &gpo);
+    return true;
 }
 
 static bool gpo_trigger(struct call *call, struct error *error)
@@ -178,13 +183,10 @@ static bool gpo_trigger(struct call *call, struct error *error)
     struct plan *plan = change_begin(call);
     bool ok = plan_require_on(plan, "a trigger", error) &&
               ops->trigger(plan->chip, &plan->timeline, number, &field, error);
-    field = ok ? plan_changed(plan, field) : field;
-    change_end(call);
-    if (ok) {
-        put_integer(call->result, "gpo", number + 1);
-        change_holds_from(call, field);
-    }
-    return ok;
+    if (!conclude(call, plan, ok, field))
+        return false;
+    put_integer(call->result, "gpo", number + 1);
+    return true;
 }
 
 static bool lut_set(struct call *call, struct error *error)
@@ -199,11 +201,9 @@ static bool lut_set(struct call *call, struct error *error)
 
     struct plan *plan = change_begin(call);
     ops->set_lut(plan->chip, (unsigned)pair, truth_table);
-    int64_t field = plan_changed(plan, timeline_open_field(&plan->timeline));
-    change_end(call);
+    conclude(call, plan, true, timeline_open_field(&plan->timeline));
     put_string(call->result, "pair", get_string(&call->params, "pair", ""));
     put_integer(call->result, "function", truth_table);
-    change_holds_from(call, field);
     return true;
 }
 

@@ -99,8 +99,6 @@ static void answer(struct call *call, const struct error *error)
             put_shot_record(call->result, control_plan(call->control)->chip, record);
         put(add_response(call->reply, call->id), "result", json_object_get(call->result));
     }
-    if (call->reply)
-        reply_release(call->reply);
     json_object_put(call->result);
     json_object_put(call->id);
     plan_free(call->copy);
@@ -109,9 +107,12 @@ static void answer(struct call *call, const struct error *error)
 
 static void stop_waiting(struct api *api, struct call *call, const struct error *error)
 {
+    struct reply *reply = call->reply;
+
     TAILQ_REMOVE(&api->waiting, call, link);
     call->session->waiting--;
     answer(call, error);
+    reply_release(reply);
 }
 
 void api_watch_fields(struct api *api)
@@ -252,7 +253,6 @@ static void handle_request(struct session *session, struct reply *reply, json_ob
                           .wait_for_field = NOT_GIVEN,
                           .reply = has_id ? reply : NULL,
                           .id = json_object_get(id)};
-    reply->open += has_id;
 
     /* Before, so that the call sees all that has happened; after, for what it made happen. */
     control_deliver_news(api->control);
@@ -264,6 +264,7 @@ static void handle_request(struct session *session, struct reply *reply, json_ob
     if (ok && must_wait(call)) {
         TAILQ_INSERT_TAIL(&api->waiting, call, link);
         session->waiting++;
+        reply->open++;
         api_watch_fields(api);
     } else {
         answer(call, ok ? NULL : &error);

@@ -62,7 +62,7 @@ const struct schema camera_schema = {
          ITEM(NULL, SCHEMA_NUMBER, RANGE(0, 100))},
         {"h1_blanked", SCHEMA_STRING, "H1 during HBLK; low if absent.", CHOICES("low", "high")},
         {"startup", SCHEMA_OBJECT, "The mode, and any parameter of settings.set.",
-         MEMBERS({"mode", SCHEMA_STRING, .summary = "The sensor's first if absent."},
+         MEMBERS({"mode", SCHEMA_STRING, .summary = "The sensor's default_mode if absent."},
                  {"exposure", SCHEMA_DURATION, RANGE(0, 86400)},
                  {"frame_period", SCHEMA_DURATION, RANGE(0, 86400)}),
          ITEM(NULL, SCHEMA_NUMBER)},

@@ -184,6 +184,17 @@ static bool read_mode(struct sensor *sensor, const struct member *entry, struct 
            find_field(sensor, &exposure_field, &mode->exposure_field, error);
 }
 
+static bool read_default_mode(struct sensor *sensor, const struct node *root, struct error *error)
+{
+    struct node name = node_get(root, "default_mode");
+    size_t index = 0;
+
+    if (name.json && !read_reference(&name, sensor_modes(sensor), "mode", &index, error))
+        return false;
+    sensor->default_mode = &sensor->modes[index];
+    return true;
+}
+
 typedef bool entry_reader(struct sensor *, const struct member *, struct error *);
 
 static bool read_all(struct sensor *sensor, const char *key, entry_reader *read,
@@ -226,7 +237,8 @@ struct sensor *sensor_load(const char *path, struct error *error)
         read_all(sensor, "patterns", read_pattern, error) &&
         read_all(sensor, "sequences", read_sequence, error) &&
         read_all(sensor, "fields", read_field, error) &&
-        read_all(sensor, "modes", read_mode, error) && sensor_check(sensor, error))
+        read_all(sensor, "modes", read_mode, error) && read_default_mode(sensor, &root, error) &&
+        sensor_check(sensor, error))
         return sensor;
     sensor_free(sensor);
     return NULL;

@@ -91,6 +91,7 @@ struct sensor {
     struct field *fields;
     struct mode *modes;
     size_t signal_count, pattern_count, sequence_count, field_count, mode_count;
+    const struct mode *default_mode;
     struct pattern still; /* for sequences without one */
     size_t substrate;     /* which signal */
     struct span substrate_pulse;

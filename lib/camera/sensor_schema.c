@@ -62,6 +62,8 @@ static const struct schema mode = {
 const struct schema sensor_schema = {
     "sensor", SCHEMA_OBJECT, "The timing of a CCD, for ccdtg.",
     MEMBERS(FORMAT_MEMBERS, {"name", SCHEMA_STRING, REQUIRED},
+            {"default_mode", SCHEMA_STRING,
+             "The start-up mode, unless the camera names one. The first if absent."},
             {"signals", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_SIGNALS), .item = &signal},
             {"patterns", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &pattern},
             {"sequences", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &sequence},

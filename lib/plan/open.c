@@ -11,11 +11,12 @@ static bool read_startup(struct plan *plan, struct error *error)
     struct node startup = node_get(&plan->camera->root, "startup");
     struct node mode = node_get(&startup, "mode");
     struct settings initial = settings_initial(plan->chip);
-    size_t index = 0;
+    size_t index;
 
     if (mode.json && !read_reference(&mode, sensor_modes(sensor), "mode", &index, error))
         return false;
-    initial.mode = &sensor->modes[index];
+    if (mode.json)
+        initial.mode = &sensor->modes[index];
 
     struct settings settings = initial;
     if (!settings_read(plan->chip, &startup, (const char *const[]){"mode", NULL}, &settings,

@@ -15,7 +15,8 @@ static int64_t to_ns(const struct chip *chip, int64_t ticks)
 
 struct settings settings_initial(const struct chip *chip)
 {
-    struct settings settings = {chip->camera->sensor->modes, .exposure_ns = INITIAL_EXPOSURE_NS};
+    struct settings settings = {chip->camera->sensor->default_mode,
+                                .exposure_ns = INITIAL_EXPOSURE_NS};
 
     for (size_t i = 0; i < chip->knob_count; i++)
         settings.knobs[i] = chip->knobs[i].initial;

@@ -54,9 +54,9 @@ static bool can_follow(const struct field_plan *before, const struct field *fiel
 
 static struct cycle mode_cycle(const struct mode *mode, size_t place)
 {
-    struct cycle cycle = {.count = mode->field_count};
+    struct cycle cycle = {{mode->fields[place]}, mode->field_count};
 
-    for (size_t i = 0; i < cycle.count; i++)
+    for (size_t i = 1; i < cycle.count; i++)
         cycle.fields[i] = mode->fields[(place + i) % cycle.count];
     return cycle;
 }
@@ -70,9 +70,9 @@ static struct cycle single_cycle(const struct field *field)
 static struct cycle shot_cycle(const struct shot *shot, int64_t step)
 {
     if (shot->mode->field_count > 1 && shot->period <= MAX_MODE_FIELDS) {
-        struct cycle cycle = {.count = (size_t)shot->period};
+        struct cycle cycle = {{shot_field_in_step(shot, step)}, (size_t)shot->period};
 
-        for (size_t i = 0; i < cycle.count; i++)
+        for (size_t i = 1; i < cycle.count; i++)
             cycle.fields[i] = shot_field_in_step(shot, (step + (int64_t)i) % shot->period);
         return cycle;
     }

@@ -11,8 +11,8 @@ SCHEMAS = ["camera", "sensor", "map", "overlay", "settings"]
 HEADING = """\
 # Methods
 
-[The protocol](protocol.md) explains messages, durations, moments, errors and events. This page is made
-from the tables that check each request and answer `rpc.discover`; `make regenerate` rewrites it.
+[The protocol](protocol.md) explains messages, durations, moments, errors and events. This page is
+made from the tables that check each request and answer `rpc.discover`, by `make regenerate`.
 """
 
 

@@ -33,7 +33,8 @@ class WithDaemon(Case):
 
     def test_outputs_counters_and_registers(self):
         self.ctl("gpo", 3, "protocol=manual", "--enable", "toggles=1:5:0,1:15:7")
-        self.assertEqual(self.ctl_json("gpo", 3)["toggles"][1], {"field": 1, "line": 15, "pixel": 7})
+        self.assertEqual(self.ctl_json("gpo", 3)["toggles"][1],
+                         {"field": 1, "line": 15, "pixel": 7})
         self.assertIn("GPO3 fires in field", self.ctl("gpo", 3, "trigger"))
         self.ctl("lut", 34, "xor")
         self.ctl("counter", "secondary", "shotdelay_rapidshot", "--max", 2, "--delay=3", "--skip")
@@ -115,7 +116,8 @@ class WithoutDaemon(Case):
                 exposures = [min(gate for gate in gates if gate > sub) - sub
                              for sub, after in zip(subs, subs[1:] + [gates[-1] + 1])
                              if any(sub < gate < after for gate in gates)]
-                self.assertEqual(sum(abs(ps - shot["exposure"] * 1e12) < 1000 for ps in exposures), 2)
+                wanted = shot["exposure"] * 1e12
+                self.assertEqual(sum(abs(ps - wanted) < 1000 for ps in exposures), 2)
 
     def test_wave_has_pixel_clocks_on_request(self):
         self.ctl("wave", self.camera_file(startup={"mode": "draft"}), "-o", "out.vcd",
@@ -124,10 +126,10 @@ class WithoutDaemon(Case):
         self.assertEqual(rising[-1] - rising[-2], 50_000)
 
     def test_a_refused_wave_leaves_the_old_file(self):
-        camera = CAMERAS / "icx204-ad9992.json"
+        wave = ["wave", CAMERAS / "icx204-ad9992.json", "-o", "out.vcd"]
         (self.folder / "out.vcd").write_text("old")
-        self.assertIn("--fields", self.ctl("wave", camera, "-o", "out.vcd", "--expose=5h", status=1))
-        self.assertIn("exposure", self.ctl("wave", camera, "-o", "out.vcd", "--expose=1ns", status=1))
+        self.assertIn("--fields", self.ctl(*wave, "--expose=5h", status=1))
+        self.assertIn("exposure", self.ctl(*wave, "--expose=1ns", status=1))
         self.assertEqual((self.folder / "out.vcd").read_text(), "old")
 
     def test_a_sensors_name_stays_a_comment_in_the_table(self):

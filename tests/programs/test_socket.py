@@ -105,11 +105,12 @@ class Process(Case):
                          [1000 * frame["start"]["monotonic_ns"] for frame in frames])
 
     def test_wrong_usage_and_bad_files_end_it_with_a_reason(self):
-        self.assertIn("--sim", self.run_program("ccdtgd", status=2))
-        self.assertIn("real or manual", self.run_program("ccdtgd", "--sim", "--sim-clock=x", status=2))
-        self.assertIn("absent.json: No such file", self.run_program("ccdtgd", "absent.json", status=1))
         (self.folder / "file").write_text("mine")
-        self.assertIn("not a socket", self.run_program("ccdtgd", "--sim", "--socket=file", status=1))
+        for arguments, status, words in (([], 2, "--sim"),
+                                         (["--sim", "--sim-clock=x"], 2, "real or manual"),
+                                         (["absent.json"], 1, "absent.json: No such file"),
+                                         (["--sim", "--socket=file"], 1, "not a socket")):
+            self.assertIn(words, self.run_program("ccdtgd", *arguments, status=status))
         self.assertEqual((self.folder / "file").read_text(), "mine")
 
 

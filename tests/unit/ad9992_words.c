@@ -77,7 +77,7 @@ TEST(bursts_have_an_odd_count_and_fit_the_buffer)
     struct wire *wire = must_alloc(1, sizeof *wire);
     struct step writes[40];
 
-    for (uint16_t i = 0; i < COUNT_OF(writes); i++)
+    for (size_t i = 0; i < COUNT_OF(writes); i++)
         writes[i] = (struct step){STEP_WRITE, (uint16_t)(0x400 + i)};
     wire_encode(wire, &rig->plan->chip->driver->framing, writes, 4, 4096);
     assert_int_equal(wire->transfer_count, 2);

@@ -291,12 +291,19 @@ static void try_one(struct rig *rig, const struct sensor_facts *sensor)
         fail_msg("the simulator reports a breach %s", rig->first_breach);
 }
 
+static long from_environment(const char *name, long absent)
+{
+    const char *text = getenv(name);
+
+    return text ? strtol(text, NULL, 10) : absent;
+}
+
 static void try_many(const struct sensor_facts *sensor, const char *chip)
 {
     struct rig *rig = rig_example(sensor->name, chip);
-    long shots = getenv("SHOTS") ? strtol(getenv("SHOTS"), NULL, 10) : 250;
+    long shots = from_environment("SHOTS", 250);
 
-    seed = getenv("SEED") ? strtoull(getenv("SEED"), NULL, 10) : 9992;
+    seed = (uint64_t)from_environment("SEED", 9992);
     for (long i = 0; i < shots; i++) {
         try_one(rig, sensor);
         json_object_array_del_idx(rig->events, 0, json_object_array_length(rig->events));

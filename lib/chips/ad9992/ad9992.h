@@ -131,8 +131,8 @@ void ad9992_set_shot(struct ad9992 *self, const struct timeline *timeline, struc
 /* gpo.c */
 extern const struct gpo_ops ad9992_gpo_ops;
 /* A shot takes a GPO over, and gives it back by ad9992_return_gpo(). */
-void ad9992_borrow_gpo(struct ad9992 *self, unsigned gpo, const struct gpo *as);
-void ad9992_return_gpo(struct ad9992 *self, unsigned gpo);
+void ad9992_borrow_gpo(struct ad9992 *self, unsigned number, const struct gpo *as);
+void ad9992_return_gpo(struct ad9992 *self, unsigned number);
 void ad9992_set_protocols(struct ad9992 *self, int64_t field, uint32_t manual);
 /* The first field in which every GPO has the protocol that it was given. */
 int64_t ad9992_gpos_ready(const struct ad9992 *self);
