@@ -3,7 +3,7 @@
 #include "daemon/board/boards.h"
 #include "daemon/board/gpio.h"
 #include "daemon/board/host_clock.h"
-#include "daemon/log.h"
+#include "daemon/log/log.h"
 
 static void on_edge(void *context, const struct sim_edge *edge)
 {

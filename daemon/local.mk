@@ -26,9 +26,9 @@ libdaemon_a_SOURCES = \
 	daemon/control/runner.c daemon/control/runner.h \
 	daemon/control/saved.c daemon/control/saved.h \
 	daemon/control/shot_log.c daemon/control/shot_log.h \
+	daemon/log/log.c daemon/log/log.h \
 	daemon/net/connection.c daemon/net/connection.h \
 	daemon/net/listener.c daemon/net/listener.h
-libdaemon_a_SOURCES += daemon/log.c daemon/log.h
 
 bin_PROGRAMS += ccdtgd
 ccdtgd_SOURCES = \

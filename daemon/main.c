@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "daemon/chosen_board.h"
-#include "daemon/log.h"
+#include "daemon/log/log.h"
 #include "daemon/net/listener.h"
 #include "lib/base/units.h"
 #include "lib/client/socket_path.h"

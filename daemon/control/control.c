@@ -9,7 +9,7 @@
 
 #include "daemon/board/host_clock.h"
 #include "daemon/control/saved.h"
-#include "daemon/log.h"
+#include "daemon/log/log.h"
 #include "lib/base/units.h"
 
 struct control *control_open(const struct control_setup *setup, struct error *error)
