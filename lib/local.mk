@@ -44,18 +44,25 @@ libcore_a_SOURCES = \
 	lib/run/recording.c lib/run/recording.h \
 	lib/run/rehearsal.c lib/run/rehearsal.h \
 	lib/run/sim_board.c lib/run/sim_board.h \
+	lib/sim/faults.c lib/sim/faults.h \
+	lib/sim/probe.h \
 	lib/sim/sim.c lib/sim/sim.h \
+	lib/sim/tracer.c lib/sim/tracer.h \
 	lib/sim/vcd.c lib/sim/vcd.h \
+	lib/sim/wire.h \
 	lib/timing/exposure.c lib/timing/exposure.h \
 	lib/timing/shot.c lib/timing/shot.h \
 	lib/timing/timeline.c lib/timing/timeline.h
 
 include lib/chips/ad9992/local.mk
+include lib/sim/ad9991/local.mk
 include lib/sim/ad9992/local.mk
 
 builtin_files = \
 	etc/cameras/icx204-ad9992.json \
+	etc/chips/ad9991.json \
 	etc/chips/ad9992.json \
+	etc/chips/ad9995.json \
 	etc/sensors/icx204.json
 
 nodist_libcore_a_SOURCES = builtin_files.c

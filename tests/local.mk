@@ -6,6 +6,7 @@ AM_TESTS_ENVIRONMENT = export $(test_environment);
 if HAVE_CMOCKA
 include tests/unit/local.mk
 include tests/sim/local.mk
+include tests/sim/ad9991.mk
 endif
 TESTS += $(check_PROGRAMS)
 

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "lib/sim/ad9992/entries.h"
-#include "lib/sim/ad9992/probe.h"
+#include "lib/sim/faults.h"
+#include "lib/sim/tracer.h"
 
 enum {
     ADDRESSES = 4096, /* the most that a map can have */
     UPDATE_CLASSES = UPDATE_SCP + 1,
     DECODED = 32, /* sequences, and fields, that are kept decoded */
-    REMEMBERED_BREACHES = 512,
+    PIXEL_PHASES = 64,
     STANDBY_3 = 3,
 };
 
@@ -73,10 +74,6 @@ struct sequence {
     bool blanking_high[BLANKINGS], blanked_high[CLOCK_RG];
 };
 
-struct lines {
-    int64_t first, end; /* end is one past the last */
-};
-
 struct field_region {
     unsigned number;
     struct lines lines;
@@ -101,13 +98,6 @@ struct region {
     const struct sequence *sequence;
     int64_t tick, end_tick;
     int64_t gate_end_tick; /* SIM_NEVER unless the end of the gate line is yet to come in it */
-};
-
-/* A moment. Its line is known only while fields run. */
-struct place {
-    int64_t tick;
-    unsigned phase;
-    int64_t line, line_tick, line_end_tick;
 };
 
 struct cycle {
@@ -161,21 +151,9 @@ struct chip {
     struct counter counters[COUNTERS];
     struct shutter shutter;
     struct gp_signal gp[GPOS];
-    uint64_t tracked; /* the pins whose probes below are up to date */
-    struct probe probes[PINS];
-    uint64_t reported[REMEMBERED_BREACHES];
-    size_t reported_count;
+    struct tracer tracer;
+    struct faults faults;
 };
-
-static inline bool has_bit(uint64_t bits, unsigned n)
-{
-    return bits >> n & 1;
-}
-
-static inline bool has_line(struct lines lines, int64_t line)
-{
-    return line >= lines.first && line < lines.end;
-}
 
 /* A fixed register's value in effect. */
 static inline uint32_t active(const struct chip *chip, const struct reg *reg)
@@ -211,8 +189,7 @@ const struct sequence *sim9992_load_sequence(struct chip *chip, uint32_t number)
 void sim9992_peek_line_pixels(const struct chip *chip, uint32_t sequence, int64_t pixels[2]);
 bool sim9992_field_programmed(const struct chip *chip);
 
-/* rules.c. A fault that stands is told once, however many fields it lasts. */
-void sim9992_breach_once(struct chip *chip, const char *format, ...) PRINTF_LIKE(2);
+/* rules.c */
 void sim9992_check_write(struct chip *chip, uint32_t address, uint32_t word);
 void sim9992_check_settings(struct chip *chip, uint32_t address);
 void sim9992_check_field(struct chip *chip);

@@ -1,24 +1,6 @@
 /* The pixel-rate pins, in HCLK mode 1. */
 #include "lib/sim/ad9992/chip.h"
 
-/* Phases from one to the next occurrence of another: 1 up to a whole pixel. */
-static unsigned phases_to(unsigned from, unsigned to)
-{
-    return (to - from - 1) % PIXEL_PHASES + 1;
-}
-
-/* A clock that is at `high` from phase `begin` to phase `end` of every pixel. */
-static struct probe probe_pulse(unsigned begin, unsigned end, bool high, const struct place *place)
-{
-    unsigned to_begin = phases_to(place->phase, begin), to_end = phases_to(place->phase, end);
-    bool within = to_end < to_begin;
-    unsigned next = place->phase + (within ? to_end : to_begin);
-    struct probe probe = held(within == high, place->tick + next / PIXEL_PHASES);
-
-    probe.until_phase = next % PIXEL_PHASES;
-    return probe;
-}
-
 /* SHP or SHD: a low pulse whose rising edge takes the sample. */
 static struct probe probe_sampling(const struct chip *chip, unsigned pin, const struct place *place)
 {
@@ -28,7 +10,7 @@ static struct probe probe_sampling(const struct chip *chip, unsigned pin, const 
 
     if (!sim9992_core_runs(chip))
         return steady(true);
-    return probe_pulse(sample - width, sample, false, place);
+    return probe_pulse(sample - width, sample, PIXEL_PHASES, false, place);
 }
 
 static struct probe probe_running(const struct chip *chip, enum clock_name name,
@@ -38,7 +20,7 @@ static struct probe probe_running(const struct chip *chip, enum clock_name name,
     bool inverse = name == CLOCK_H2;
     const struct clock_entries *entries = &chip->entries.fixed.clocks[inverse ? CLOCK_H1 : name];
 
-    return probe_pulse(active(chip, entries->rise), active(chip, entries->fall),
+    return probe_pulse(active(chip, entries->rise), active(chip, entries->fall), PIXEL_PHASES,
                        (active(chip, entries->polarity) != 0) != inverse, place);
 }
 

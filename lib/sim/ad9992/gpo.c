@@ -48,8 +48,9 @@ static void check_manual_toggles(struct chip *chip, unsigned index)
         }
     }
     if (lost && (kept_count == 0 || lost_count % 2))
-        sim9992_breach_once(chip, "%s is %u, so that toggle is lost; under protocol 1 it must be 1",
-                            lost->name, active(chip, lost));
+        breach_once(&chip->faults,
+                    "%s is %u, so that toggle is lost; under protocol 1 it must be 1", lost->name,
+                    active(chip, lost));
 }
 
 static bool accept_trigger(struct chip *chip, unsigned index)
@@ -107,9 +108,8 @@ static bool is_due(struct chip *chip, const struct gpo_entries *entries, unsigne
         active(chip, pixel) == reg_max(pixel))
         return false;
     if (active(chip, line) >= chip->field->lines)
-        sim9992_breach_once(chip, "field %u: %s is %u; it must be below VDLEN, %" PRId64,
-                            chip->field->number, line->name, active(chip, line),
-                            chip->field->lines);
+        breach_once(&chip->faults, "field %u: %s is %u; it must be below VDLEN, %" PRId64,
+                    chip->field->number, line->name, active(chip, line), chip->field->lines);
     return true;
 }
 
@@ -143,9 +143,9 @@ void sim9992_gp_begin_region(struct chip *chip)
             if (pixel < sim9992_line_pixels(chip, line))
                 toggles_add(&signal->ticks, sim9992_line_tick(chip, line) + pixel);
             else
-                sim9992_breach_once(
-                    chip, "%s is %" PRId64 "; it must be below the line length of %" PRId64,
-                    entries->pixel[i]->name, pixel, sim9992_line_pixels(chip, line));
+                breach_once(&chip->faults,
+                            "%s is %" PRId64 "; it must be below the line length of %" PRId64,
+                            entries->pixel[i]->name, pixel, sim9992_line_pixels(chip, line));
         }
     }
 }

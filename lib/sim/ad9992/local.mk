@@ -9,7 +9,6 @@ libcore_a_SOURCES += \
 	lib/sim/ad9992/memory.c \
 	lib/sim/ad9992/pins.c \
 	lib/sim/ad9992/power.c \
-	lib/sim/ad9992/probe.h \
 	lib/sim/ad9992/registers.c \
 	lib/sim/ad9992/rules.c \
 	lib/sim/ad9992/shutter.c \

@@ -40,10 +40,10 @@ static struct reader open_block(struct chip *chip, enum area area, uint32_t numb
         uint32_t listed = registers->layout[area][address - reader.address].listed;
 
         if (registers->active[address] & ~listed)
-            sim9992_breach_once(chip,
-                                "%s: word 0x%03" PRIX64
-                                " has bits 0x%X set outside any entry; they must be 0",
-                                reader.name, address, registers->active[address] & ~listed);
+            breach_once(&chip->faults,
+                        "%s: word 0x%03" PRIX64
+                        " has bits 0x%X set outside any entry; they must be 0",
+                        reader.name, address, registers->active[address] & ~listed);
     }
     return reader;
 }
@@ -55,10 +55,10 @@ static uint32_t read_entry(struct reader *reader, const struct reg *reg)
 
     if (!reader->incomplete && (address >= ADDRESSES || !registers->defined[address])) {
         reader->incomplete = true;
-        sim9992_breach_once(reader->chip,
-                            "%s: %s at 0x%03" PRIX64
-                            " is used but was never written; write the whole block first",
-                            reader->name, reg->name, address);
+        breach_once(&reader->chip->faults,
+                    "%s: %s at 0x%03" PRIX64
+                    " is used but was never written; write the whole block first",
+                    reader->name, reg->name, address);
     }
     return peek(registers->active, reader->address, reg);
 }
@@ -68,8 +68,8 @@ static int64_t read_length(struct reader *reader, const struct reg *reg)
     uint32_t value = read_entry(reader, reg);
 
     if (!value && !reader->incomplete)
-        sim9992_breach_once(reader->chip, "%s: %s is 0; a length must be at least 1", reader->name,
-                            reg->name);
+        breach_once(&reader->chip->faults, "%s: %s is 0; a length must be at least 1", reader->name,
+                    reg->name);
     return as_length(reg, value);
 }
 
@@ -95,16 +95,15 @@ static uint32_t read_selector(struct reader *reader, const struct reg *reg, cons
     uint32_t number = read_entry(reader, reg);
 
     if (number >= active(reader->chip, count))
-        sim9992_breach_once(reader->chip, "%s: %s is %u; it must be below %s, which is %u",
-                            reader->name, reg->name, number, count->name,
-                            active(reader->chip, count));
+        breach_once(&reader->chip->faults, "%s: %s is %u; it must be below %s, which is %u",
+                    reader->name, reg->name, number, count->name, active(reader->chip, count));
     return number;
 }
 
 static void report_unsimulated(struct reader *reader, const struct reg *reg, const char *what)
 {
-    sim9992_breach_once(reader->chip, "%s: %s asks for %s, which is not simulated", reader->name,
-                        reg->name, what);
+    breach_once(&reader->chip->faults, "%s: %s asks for %s, which is not simulated", reader->name,
+                reg->name, what);
 }
 
 static void read_pattern(struct chip *chip, uint32_t number, uint32_t gate_pairs,

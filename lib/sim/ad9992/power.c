@@ -49,7 +49,7 @@ static void reset(struct chip *chip)
     memset(chip->counters, 0, sizeof chip->counters);
     memset(chip->gp, 0, sizeof chip->gp);
     chip->cycle = (struct cycle){.restart = true};
-    chip->reported_count = 0;
+    faults_forget(&chip->faults);
     power->standby = active(chip, fixed->standby);
     power->core_released = active(chip, fixed->tgcore_rstb);
     power->master = active(chip, fixed->master);

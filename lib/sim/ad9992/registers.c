@@ -112,9 +112,9 @@ static bool selected_class(struct chip *chip, uint32_t address, enum update *mom
 
     bool at_once = has_bit(active(chip, sck), bit);
     if (at_once == has_bit(active(chip, vd), bit))
-        sim9992_breach_once(chip,
-                            "0x%02X is written while bit %u is %d in both %s and %s; set it in one",
-                            address, bit, at_once, sck->name, vd->name);
+        breach_once(&chip->faults,
+                    "0x%02X is written while bit %u is %d in both %s and %s; set it in one",
+                    address, bit, at_once, sck->name, vd->name);
     *moment = at_once ? UPDATE_SCK : UPDATE_VD;
     return true;
 }

@@ -1,38 +1,9 @@
 /* The data sheet's rules for writes, settings and regions. None of this changes a pin. */
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 
 #include "lib/sim/ad9992/chip.h"
 
 enum { HCLK_MODE_1 = 1, HCLK_MODE_2 = 2, HCLK_MODE_3 = 4, FORBIDDEN_START_LINE = 1 };
-
-static uint64_t fnv1a(const char *text)
-{
-    uint64_t hash = UINT64_C(0xCBF29CE484222325);
-
-    for (; *text; text++)
-        hash = (hash ^ (unsigned char)*text) * UINT64_C(0x100000001B3);
-    return hash;
-}
-
-void sim9992_breach_once(struct chip *chip, const char *format, ...)
-{
-    char rule[200];
-    va_list arguments;
-
-    va_start(arguments, format);
-    vsnprintf(rule, sizeof rule, format, arguments);
-    va_end(arguments);
-
-    uint64_t hash = fnv1a(rule);
-    for (size_t i = 0; i < chip->reported_count && i < REMEMBERED_BREACHES; i++) {
-        if (chip->reported[i] == hash)
-            return;
-    }
-    chip->reported[chip->reported_count++ % REMEMBERED_BREACHES] = hash;
-    sim_breach(&chip->sim, "%s", rule);
-}
 
 static void note_mode_write(struct chip *chip, uint32_t address, uint32_t word)
 {
@@ -88,7 +59,7 @@ void sim9992_check_write(struct chip *chip, uint32_t address, uint32_t word)
 static void check_mode(struct chip *chip)
 {
     if (!written(chip, chip->entries.fixed.mode))
-        sim9992_breach_once(chip, "MODE is 0; a cycle has 1 to %d fields", MODE_SLOTS);
+        breach_once(&chip->faults, "MODE is 0; a cycle has 1 to %d fields", MODE_SLOTS);
 }
 
 static void check_hclkmode(struct chip *chip)
@@ -96,10 +67,10 @@ static void check_hclkmode(struct chip *chip)
     uint32_t mode = written(chip, chip->entries.fixed.hclkmode);
 
     if (mode == HCLK_MODE_2 || mode == HCLK_MODE_3)
-        sim9992_breach_once(chip, "HCLKMODE asks for mode 2 or 3, which is not simulated");
+        breach_once(&chip->faults, "HCLKMODE asks for mode 2 or 3, which is not simulated");
     else if (mode != HCLK_MODE_1)
-        sim9992_breach_once(chip, "HCLKMODE is %u; it must be %d, %d or %d", mode, HCLK_MODE_1,
-                            HCLK_MODE_2, HCLK_MODE_3);
+        breach_once(&chip->faults, "HCLKMODE is %u; it must be %d, %d or %d", mode, HCLK_MODE_1,
+                    HCLK_MODE_2, HCLK_MODE_3);
 }
 
 static void check_doutphase(struct chip *chip)
@@ -108,8 +79,8 @@ static void check_doutphase(struct chip *chip)
     uint32_t opposite = (written(chip, fixed->doutphasep) + PIXEL_PHASES / 2) % PIXEL_PHASES;
 
     if (written(chip, fixed->doutphasen) != opposite)
-        sim9992_breach_once(chip, "DOUTPHASEN is %u; it must be %u, half a pixel from DOUTPHASEP",
-                            written(chip, fixed->doutphasen), opposite);
+        breach_once(&chip->faults, "DOUTPHASEN is %u; it must be %u, half a pixel from DOUTPHASEP",
+                    written(chip, fixed->doutphasen), opposite);
 }
 
 /* After a fixed word is stored. */
@@ -125,13 +96,13 @@ void sim9992_check_settings(struct chip *chip, uint32_t address)
         check_doutphase(chip);
     if (address == fixed->subckstartline->address &&
         written(chip, fixed->subckstartline) == FORBIDDEN_START_LINE)
-        sim9992_breach_once(
-            chip,
+        breach_once(
+            &chip->faults,
             "SUBCKSTARTLINE is 1; it must be 0 for the line after the gate line, or 2 or more");
     for (const struct feature *feature = fixed->unsimulated; feature->reg; feature++) {
         if (address == feature->reg->address && written(chip, feature->reg))
-            sim9992_breach_once(chip, "%s asks for %s, which is not simulated", feature->reg->name,
-                                feature->what);
+            breach_once(&chip->faults, "%s asks for %s, which is not simulated", feature->reg->name,
+                        feature->what);
     }
 }
 
@@ -150,16 +121,16 @@ void sim9992_check_field(struct chip *chip)
         chip->counters[i].action_written = false;
     check_mode(chip);
     if (active(chip, fixed->vdrise) >= chip->field->lines)
-        sim9992_breach_once(chip, "field %u: VDRISE is %u; it must be below VDLEN, %" PRId64,
-                            chip->field->number, active(chip, fixed->vdrise), chip->field->lines);
+        breach_once(&chip->faults, "field %u: VDRISE is %u; it must be below VDLEN, %" PRId64,
+                    chip->field->number, active(chip, fixed->vdrise), chip->field->lines);
 }
 
 static void check_in_line(struct chip *chip, const char *name, int64_t pixel, int64_t line_pixels)
 {
     if (pixel > line_pixels)
-        sim9992_breach_once(chip,
-                            "sequence %u: %s pixel %" PRId64 ", past the line length of %" PRId64,
-                            chip->region.sequence->number, name, pixel, line_pixels);
+        breach_once(&chip->faults,
+                    "sequence %u: %s pixel %" PRId64 ", past the line length of %" PRId64,
+                    chip->region.sequence->number, name, pixel, line_pixels);
 }
 
 static void check_transfer_clocks(struct chip *chip)
@@ -170,11 +141,11 @@ static void check_transfer_clocks(struct chip *chip)
     int64_t last_pixel = 0;
 
     if (group->overlong & clocks)
-        sim9992_breach_once(chip,
-                            "sequence %u: XV%d toggles past VLENA, %" PRId64
-                            "; a repeated pattern must fit its length",
-                            region->sequence->number, __builtin_ctz(group->overlong & clocks) + 1,
-                            group->length_pixels);
+        breach_once(&chip->faults,
+                    "sequence %u: XV%d toggles past VLENA, %" PRId64
+                    "; a repeated pattern must fit its length",
+                    region->sequence->number, __builtin_ctz(group->overlong & clocks) + 1,
+                    group->length_pixels);
     for (unsigned output = 0; output < V_OUTPUTS; output++) {
         if (has_bit(clocks, output))
             last_pixel = max64(last_pixel, toggles_last(&group->clock[output]));
@@ -186,11 +157,11 @@ static void check_transfer_clocks(struct chip *chip)
         check_in_line(chip, "VSTARTA, VLENA and VREPA_1 put a toggle at", last_pixel,
                       sim9992_shortest_line_pixels(chip, region->plan->lines));
     else if (last_pixel > region->end_tick - region->tick)
-        sim9992_breach_once(chip,
-                            "field %u: the sweep in region %u takes %" PRId64 " pixels of %" PRId64
-                            "; lower VREPA_1 or move the next SCP",
-                            chip->field->number, region->plan->number, last_pixel,
-                            region->end_tick - region->tick);
+        breach_once(&chip->faults,
+                    "field %u: the sweep in region %u takes %" PRId64 " pixels of %" PRId64
+                    "; lower VREPA_1 or move the next SCP",
+                    chip->field->number, region->plan->number, last_pixel,
+                    region->end_tick - region->tick);
 }
 
 static void check_gates(struct chip *chip, int64_t line)
@@ -219,10 +190,10 @@ static void check_clamp(struct chip *chip)
         struct probe pblk = sim9992_probe(chip, PIN_PBLK, &place);
 
         if (!is_high(clpob) && !is_high(pblk)) {
-            sim9992_breach_once(chip,
-                                "sequence %u: CLPOB and PBLK are both low at pixel %" PRId64
-                                "; move CLPOBTOG or PBLKTOG apart",
-                                chip->region.sequence->number, tick - place.line_tick);
+            breach_once(&chip->faults,
+                        "sequence %u: CLPOB and PBLK are both low at pixel %" PRId64
+                        "; move CLPOBTOG or PBLKTOG apart",
+                        chip->region.sequence->number, tick - place.line_tick);
             return;
         }
         tick = max64(is_high(clpob) ? clpob.until : 0, is_high(pblk) ? pblk.until : 0);

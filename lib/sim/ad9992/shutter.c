@@ -15,8 +15,8 @@ void sim9992_start_train(struct chip *chip)
     shutter->train.end = shutter->train.first + pulses;
     shutter->fine_line = shutter->train.end - 1;
     if (pulses >= field->lines && !shutter->subck_masked)
-        sim9992_breach_once(chip, "field %u: SUBCKNUM is %u; it must be below VDLEN, %" PRId64,
-                            field->number, pulses, field->lines);
+        breach_once(&chip->faults, "field %u: SUBCKNUM is %u; it must be below VDLEN, %" PRId64,
+                    field->number, pulses, field->lines);
 }
 
 static void check_pulse(struct chip *chip, const struct reg *const regs[2], struct lines lines)
@@ -27,8 +27,8 @@ static void check_pulse(struct chip *chip, const struct reg *const regs[2], stru
         uint32_t pixel = active(chip, regs[i]);
 
         if (pixel != reg_max(regs[i]) && pixel > line_pixels) {
-            sim9992_breach_once(chip, "%s is at pixel %u, past the line length of %" PRId64,
-                                regs[i]->name, pixel, line_pixels);
+            breach_once(&chip->faults, "%s is at pixel %u, past the line length of %" PRId64,
+                        regs[i]->name, pixel, line_pixels);
             return;
         }
     }

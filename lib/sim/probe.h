@@ -6,7 +6,18 @@
 
 #include "lib/sim/sim.h"
 
-enum { PIXEL_PHASES = 64, MAX_TOGGLES = 6 };
+enum { MAX_TOGGLES = 6 };
+
+struct lines {
+    int64_t first, end; /* end is one past the last */
+};
+
+/* A moment. Its line is known only while fields run. */
+struct place {
+    int64_t tick;
+    unsigned phase;
+    int64_t line, line_tick, line_end_tick;
+};
 
 struct probe {
     enum sim_level level;
@@ -19,6 +30,16 @@ struct toggles {
     unsigned count;
     int64_t at[MAX_TOGGLES];
 };
+
+static inline bool has_bit(uint64_t bits, unsigned n)
+{
+    return bits >> n & 1;
+}
+
+static inline bool has_line(struct lines lines, int64_t line)
+{
+    return line >= lines.first && line < lines.end;
+}
 
 static inline struct probe held(bool high, int64_t until)
 {
@@ -64,4 +85,24 @@ static inline struct probe probe_toggles(const struct toggles *toggles, bool hig
             return held(high, min64(origin + toggles->at[i], end));
     }
     return held(high, end);
+}
+
+/* Phases from one to the next occurrence of another: 1 up to a whole pixel. */
+static inline unsigned phases_to(unsigned from, unsigned to, unsigned pixel_phases)
+{
+    return (to + pixel_phases - from - 1) % pixel_phases + 1;
+}
+
+/* A clock that is at `high` from phase `begin` to phase `end` of every pixel. */
+static inline struct probe probe_pulse(unsigned begin, unsigned end, unsigned pixel_phases,
+                                       bool high, const struct place *place)
+{
+    unsigned to_begin = phases_to(place->phase, begin, pixel_phases);
+    unsigned to_end = phases_to(place->phase, end, pixel_phases);
+    bool within = to_end < to_begin;
+    unsigned next = place->phase + (within ? to_end : to_begin);
+    struct probe probe = held(within == high, place->tick + next / pixel_phases);
+
+    probe.until_phase = next % pixel_phases;
+    return probe;
 }

@@ -1,0 +1,98 @@
+/* The pixel-rate pins. */
+#include "lib/sim/ad9991/chip.h"
+
+/* Table II: each quadrant of the pixel has 16 codes, of which the first 12 are edges. */
+enum { QUADRANTS = 4, QUADRANT_CODES = 16, QUADRANT_EDGES = PIXEL_PHASES / QUADRANTS };
+
+bool sim9991_edge_code_valid(uint32_t code)
+{
+    return code % QUADRANT_CODES < QUADRANT_EDGES && code / QUADRANT_CODES < QUADRANTS;
+}
+
+/* An invalid code gives the last edge of its quadrant. */
+static unsigned phase_of(const struct chip *chip, const struct reg *reg)
+{
+    uint32_t code = active(chip, reg);
+
+    return code / QUADRANT_CODES % QUADRANTS * QUADRANT_EDGES +
+           (unsigned)min64(code % QUADRANT_CODES, QUADRANT_EDGES - 1);
+}
+
+/* From the SHP sample to the SHD sample. */
+unsigned sim9991_sample_gap_phases(const struct chip *chip)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+
+    return (phase_of(chip, fixed->shd) + PIXEL_PHASES - phase_of(chip, fixed->shp)) % PIXEL_PHASES;
+}
+
+/* SHP or SHD: low for the half pixel that ends with the sample. */
+static struct probe probe_sampling(const struct chip *chip, const struct reg *location,
+                                   const struct place *place)
+{
+    unsigned sample = phase_of(chip, location);
+
+    if (!sim9991_core_runs(chip))
+        return steady(true);
+    return probe_pulse((sample + PIXEL_PHASES / 2) % PIXEL_PHASES, sample, PIXEL_PHASES, false,
+                       place);
+}
+
+static struct probe probe_running(const struct chip *chip, const struct clock_entries *clock,
+                                  bool inverse, const struct place *place)
+{
+    return probe_pulse(phase_of(chip, clock->rise), phase_of(chip, clock->fall), PIXEL_PHASES,
+                       (active(chip, clock->polarity) != 0) != inverse, place);
+}
+
+/* HBLK as it reaches H1 and H2: a pixel late if it is retimed. */
+static struct probe probe_h_blanking(const struct chip *chip, const struct place *place)
+{
+    if (!active(chip, chip->entries.fixed.h1_retime))
+        return sim9991_probe(chip, PIN_HBLK, place);
+    if (place->tick == chip->region.tick)
+        return held(chip->region.blanked_before, place->tick + 1);
+
+    struct place before = sim9991_place(chip, place->tick - 1, 0);
+    struct probe hblk = sim9991_probe(chip, PIN_HBLK, &before);
+
+    return held(is_high(hblk), hblk.until + 1);
+}
+
+static struct probe probe_driver(const struct chip *chip, unsigned pin, const struct reg *drive,
+                                 const struct place *place)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+    bool inverse = pin == PIN_H2;
+
+    /* Standby 1 and 2 force the least drive, even where it is off. */
+    if (chip->power.standby == STANDBY_3 || (chip->power.standby == AWAKE && !active(chip, drive)))
+        return floating();
+    if (sim9991_parked(chip))
+        return steady(inverse);
+    if (pin == PIN_RG)
+        return probe_running(chip, &fixed->rg, false, place);
+
+    struct probe clock = probe_running(chip, &fixed->h1, inverse, place);
+    struct probe hblk = probe_h_blanking(chip, place);
+
+    if (is_high(hblk))
+        return held(chip->region.sequence.h1_blanked_high != inverse, hblk.until);
+    return hblk.until <= clock.until ? held(is_high(clock), hblk.until) : clock;
+}
+
+struct probe sim9991_probe_clock(const struct chip *chip, unsigned pin, const struct place *place)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+
+    switch (pin) {
+    case PIN_H1:
+        return probe_driver(chip, pin, fixed->h1_drive, place);
+    case PIN_H2:
+        return probe_driver(chip, pin, fixed->h2_drive, place);
+    case PIN_RG:
+        return probe_driver(chip, pin, fixed->rg_drive, place);
+    default:
+        return probe_sampling(chip, pin == PIN_SHP ? fixed->shp : fixed->shd, place);
+    }
+}

@@ -1,0 +1,140 @@
+/*
+ * Random words, at random ticks. One chip leaps from edge to edge; its twin is stepped tick by tick
+ * with nothing watched. They must agree, and neither may crash or hang.
+ */
+#include "tests/sim/ad9991_bench.h"
+
+static uint32_t random_below(uint64_t *seed, uint32_t limit)
+{
+    *seed = *seed * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);
+    return (uint32_t)(*seed >> 33) % limit;
+}
+
+static uint32_t random_address(uint64_t *seed)
+{
+    static const uint32_t ranges[][2] = {
+        {0x60, 0x12}, {0x60, 0x01}, {0x100, 12}, {0x10A, 2}, {0x154, 4}, {0x180, 16},
+        {0x1D0, 4},   {0x1D5, 3},   {0x31, 7},   {0x50, 5},  {0x19, 1},  {0x40, 3},
+    };
+    const uint32_t *range = ranges[random_below(seed, COUNT_OF(ranges))];
+
+    return range[0] + random_below(seed, range[1]);
+}
+
+/* Mostly small values, which put toggles inside the line and boundaries inside the field. */
+static uint32_t random_word(uint64_t *seed)
+{
+    static const uint32_t limits[] = {3, 8, 30, 120};
+    uint32_t limit = limits[random_below(seed, COUNT_OF(limits))];
+
+    if (random_below(seed, 10) == 0)
+        return random_below(seed, 1 << 24);
+
+    uint32_t low = random_below(seed, limit);
+    return PAIR(low, random_below(seed, limit));
+}
+
+/* To a flat address. */
+static void put_flat(struct bench *bench, uint32_t address, uint32_t word)
+{
+    if (address > 0xFF)
+        put2(bench, address - 0x100, word);
+    else
+        put(bench, address, word);
+}
+
+static void compare_until(struct bench *leaper, struct bench *stepper, int64_t until,
+                          enum sim_level *levels)
+{
+    size_t next = 0;
+
+    sim_run(leaper->sim, until);
+    while (stepper->sim->now < until) {
+        int64_t expected_field = sim_next_field(stepper->sim), fields = stepper->sim->fields;
+
+        bench_wait(stepper, 1);
+        assert_int_equal(stepper->sim->fields - fields, stepper->sim->now == expected_field);
+        for (; next < leaper->edge_count; next++) {
+            const struct sim_edge *edge = &leaper->edges[next];
+
+            if ((double)edge->tick + edge->fraction > (double)stepper->sim->now)
+                break;
+            assert_int_not_equal(levels[edge->pin], edge->level);
+            levels[edge->pin] = edge->level;
+        }
+        for (unsigned pin = 0; pin < stepper->sim->pin_count; pin++)
+            assert_int_equal(levels[pin], sim_level(stepper->sim, pin));
+    }
+    assert_int_equal(next, leaper->edge_count);
+    leaper->edge_count = 0;
+}
+
+static struct bench *short_field_camera(void)
+{
+    struct bench *bench = running_camera();
+
+    bench->any_breach_allowed = true;
+    put2(bench, 0x0A, PAIR(22, 31), PAIR(60, 75));
+    put2(bench, 0x80, 0x30C, PAIR(9, 9));
+    put2(bench, 0x88, 0x70C, PAIR(2, 3), PAIR(4, 90), 0, PAIR(3, UNUSED), PAIR(0, 9));
+    put2(bench, 0xD0, 1 << 4 | 1 << 6, 0, PAIR(3, 6), 0, PAIR(9, 120));
+    put(bench, 0x63, PAIR(0, 8));
+    bench_fields(bench, 1);
+    return bench;
+}
+
+TEST(edges_agree_with_levels_at_every_tick)
+{
+    for (uint64_t run = 0; run < 12; run++) {
+        struct bench *leaper = short_field_camera(), *stepper = short_field_camera();
+        enum sim_level levels[SIM_MAX_PINS] = {0};
+        uint64_t seed = run;
+
+        leaper->sim->watched = UINT64_MAX;
+        for (unsigned pin = 0; pin < leaper->sim->pin_count; pin++)
+            levels[pin] = sim_level(leaper->sim, pin);
+        for (int step = 0; step < 60; step++) {
+            uint32_t address = random_address(&seed), word = random_word(&seed);
+
+            put_flat(leaper, address, word);
+            put_flat(stepper, address, word);
+            if (random_below(&seed, 5) == 0) {
+                sim_input(leaper->sim, SIM_SYNC, step % 2);
+                sim_input(stepper->sim, SIM_SYNC, step % 2);
+            }
+            compare_until(leaper, stepper, leaper->sim->now + 1 + random_below(&seed, 500), levels);
+        }
+        bench_close(leaper);
+        bench_close(stepper);
+    }
+}
+
+TEST(garbage_in_every_word_still_gives_fields)
+{
+    for (uint64_t run = 0; run < 12; run++) {
+        struct bench *bench = running_camera();
+        uint64_t seed = run;
+
+        bench->any_breach_allowed = true;
+        for (uint32_t address = 0x21; address <= 0x1FF; address++) {
+            if (address != 0x7F)
+                put_flat(bench, address,
+                         run % 2 ? random_word(&seed) : random_below(&seed, 1 << 24));
+        }
+        put(bench, 0x1B, random_below(&seed, 1 << 24));
+        bench_watch(bench, "VD V1 VSG1 SUBCK VSUB MSHUT STROBE");
+        bench_fields(bench, 8);
+        assert_true(bench->breach_count > 0);
+        bench_close(bench);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(edges_agree_with_levels_at_every_tick),
+        cmocka_unit_test(garbage_in_every_word_still_gives_fields),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
