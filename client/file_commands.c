@@ -55,9 +55,9 @@ const struct command file_commands[] = {
      "  --mode MODE      in place of the start-up mode\n"
      "  --fields N       how many; two frames if not given, or until the shot has ended\n"
      "  --pixel-clocks   include the H clocks, RG, SHP and SHD\n"
-     "  --expose T       take a shot; --count, --delay, --interval, --strobe, --shutter and\n"
-     "                   --fine are as for 'expose'",
-     1, 1, "output mode fields expose count delay interval", "pixel_clocks strobe shutter fine",
-     wave_command},
+     "  --expose T       take a shot; --count, --delay, --interval, --strobe, --shutter,\n"
+     "                   --vsub and --fine are as for 'expose'",
+     1, 1, "output mode fields expose count delay interval",
+     "pixel_clocks strobe shutter vsub fine", wave_command},
     {0},
 };

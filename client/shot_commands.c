@@ -212,13 +212,17 @@ static struct progress progress_of(struct cli *cli, const struct node *timing)
 }
 
 /* Blocked before the shot starts, so that no Ctrl-C can leave it running. */
-static int take_signals(void)
+static int take_signals(bool endless)
 {
     sigset_t set;
 
     sigemptyset(&set);
     sigaddset(&set, SIGINT);
     sigaddset(&set, SIGTERM);
+    sigaddset(&set, SIGQUIT);
+    /* A shot that will end by itself outlives a lost terminal. */
+    if (endless)
+        sigaddset(&set, SIGHUP);
     sigprocmask(SIG_BLOCK, &set, NULL);
     signal(SIGPIPE, SIG_IGN);
     return signalfd(-1, &set, SFD_CLOEXEC);
@@ -234,7 +238,8 @@ static enum exit_status start_and_follow(struct cli *cli)
     if (status != EXIT_DONE)
         return status;
 
-    int signal_fd = take_signals();
+    struct node params = node_of_request(cli->params);
+    int signal_fd = take_signals(get_integer(&params, "count", 1) == 0);
     if ((status = request(cli, "shot.start", cli->params, &json)) == EXIT_DONE) {
         struct node timing = node_of_request(json);
         struct progress progress = progress_of(cli, &timing);
@@ -294,10 +299,11 @@ const struct command shot_commands[] = {
      "  --mode MODE        read the frames in that mode\n"
      "  --strobe[=WIDTH]   light the strobe for the exposure, or for its first WIDTH\n"
      "  --shutter          end the exposure with the mechanical shutter\n"
+     "  --vsub             switch the substrate bias\n"
      "  --fine             step the exposure by a pixel, not by a line\n"
      "  --no-wait          leave the shot running\n"
      "It fails unless the shot completes with no frame spoiled.",
-     1, 1, "count delay interval at mode", "trigger strobe shutter fine no_wait", expose},
+     1, 1, "count delay interval at mode", "trigger strobe shutter vsub fine no_wait", expose},
     {"finish", "[SHOT]", "Ends a bulb exposure and reads it out.", 0, 1, .run = finish},
     {"abort", "[SHOT]", "Stops the shot.", 0, 1, .run = abort_shot},
     {0},

@@ -16,11 +16,13 @@ libcore_a_SOURCES = \
 	lib/base/util.c lib/base/util.h \
 	lib/camera/camera.c lib/camera/camera.h \
 	lib/camera/camera_schema.c \
+	lib/camera/edges.c lib/camera/edges.h \
 	lib/camera/geometry.c lib/camera/geometry.h \
 	lib/camera/reading.c lib/camera/reading.h \
 	lib/camera/sensor.c lib/camera/sensor.h \
 	lib/camera/sensor_check.c \
 	lib/camera/sensor_schema.c \
+	lib/camera/sequence.c lib/camera/sequence.h \
 	lib/chips/analog_pins.c lib/chips/analog_pins.h \
 	lib/chips/driver.c lib/chips/driver.h \
 	lib/chips/gpo.h \
@@ -54,6 +56,7 @@ libcore_a_SOURCES = \
 	lib/timing/shot.c lib/timing/shot.h \
 	lib/timing/timeline.c lib/timing/timeline.h
 
+include lib/chips/ad9991/local.mk
 include lib/chips/ad9992/local.mk
 include lib/sim/ad9991/local.mk
 include lib/sim/ad9992/local.mk

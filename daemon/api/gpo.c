@@ -66,6 +66,7 @@ static bool change_counter(struct call *call, const struct counter_run *run, str
 
     if (!find_ops(call, &ops, error))
         return false;
+    call->lapses = run->action != COUNTER_STOP;
 
     struct plan *plan = change_begin(call);
     /* Without power every counter is stopped already. */
@@ -179,6 +180,7 @@ static bool gpo_trigger(struct call *call, struct error *error)
 
     if (!find_gpo(call, &ops, &number, error))
         return false;
+    call->lapses = true;
 
     struct plan *plan = change_begin(call);
     bool ok = plan_require_on(plan, "a trigger", error) &&

@@ -34,6 +34,7 @@ struct call {
     /* A handler sets one of these to hold the reply back until it is true. */
     int64_t wait_for_field;
     int64_t wait_for_shot;
+    bool lapses; /* if the power goes first, it never happens; other changes are stored */
 
     TAILQ_ENTRY(call) link;
     struct reply *reply;
@@ -98,6 +99,6 @@ void events_publish_news(struct api *api, const struct news *news);
 
 /* rpc.c */
 void session_send(struct session *session, json_object *message);
-/* Answers the calls that wait for a field, since none will come. `error` may be NULL. */
-void api_release_field_waits(struct api *api, const struct error *error);
+/* Answers the calls that wait for a field, since none will come. `fault` may be NULL. */
+void api_release_field_waits(struct api *api, const struct error *fault);
 void api_watch_fields(struct api *api);

@@ -38,7 +38,7 @@ static bool register_get(struct call *call, struct error *error)
 
     const struct plan *plan = control_lock(call->control);
     const struct shadow *shadow = &plan->chip->shadow;
-    uint32_t word = shadow->wanted[slot.address];
+    uint32_t word = slot_word(plan->chip, &slot);
     bool sent = shadow_is_used(shadow, slot.address) && !shadow_is_due(shadow, slot.address) &&
                 (plan->power == POWER_ON || plan->power == POWER_STANDBY);
     control_unlock(call->control);

@@ -121,6 +121,7 @@ void api_watch_fields(struct api *api)
     struct call *call;
 
     TAILQ_FOREACH (call, &api->waiting, link) {
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot follow TAILQ_REMOVE */
         if (!call->wait_for_shot)
             first = min64(first, call->wait_for_field);
     }
@@ -136,12 +137,17 @@ static bool must_wait(const struct call *call)
     return record ? !record->ended : call->wait_for_field != NOT_GIVEN;
 }
 
-void api_release_field_waits(struct api *api, const struct error *error)
+void api_release_field_waits(struct api *api, const struct error *fault)
 {
+    struct error lapsed;
+
+    error_set(&lapsed, ERROR_STATE, "the power went before its field came");
     for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
         next = TAILQ_NEXT(call, link);
-        if (!call->wait_for_shot)
-            stop_waiting(api, call, error);
+        if (call->wait_for_shot)
+            continue;
+        put(call->result, "field", NULL);
+        stop_waiting(api, call, fault ? fault : call->lapses ? &lapsed : NULL);
     }
     api_watch_fields(api);
 }
@@ -196,7 +202,9 @@ static bool run(struct call *call, const char *name, json_object *params, struct
         return false;
     if (positional && json_object_array_length(params) > 0)
         return bad_parameter(error, "params", "must be an object: parameters go by name");
-    if (call->session->waiting >= MAX_WAITING)
+    /* These two end the waiting, and must always get through. */
+    if (call->session->waiting >= MAX_WAITING && strcmp(name, "shot.abort") != 0 &&
+        strcmp(name, "power.set") != 0)
         return failure(error, ERROR_LIMIT, "%d calls of this connection are waiting already",
                        MAX_WAITING);
 

@@ -8,6 +8,8 @@
 /* An edge's time stamp is a little late, so words must be out this long before the next is due. */
 #define MARGIN_NS (50 * NS_PER_US)
 
+#define ECHO_NS (500 * NS_PER_US)
+
 /* Kept free for the notes of which none may be lost. */
 enum { RESERVED_NOTES = 8 };
 
@@ -143,6 +145,7 @@ static bool serve_field(struct runner *runner, struct error *error)
             return false;
         pthread_mutex_lock(&runner->lock);
         timeline->start_ns = board_now(runner->board);
+        runner->echo_until_ns = timeline->start_ns + ECHO_NS;
         pthread_mutex_unlock(&runner->lock);
     }
     if (in_time && !player_play_field(runner->player, steps, timeline->start_ns,
@@ -197,7 +200,7 @@ static bool count_to_edge(struct runner *runner, int64_t edge_ns)
 static bool on_vd(struct runner *runner, int64_t edge_ns, struct error *error)
 {
     pthread_mutex_lock(&runner->lock);
-    bool began = count_to_edge(runner, edge_ns);
+    bool began = edge_ns >= runner->echo_until_ns && count_to_edge(runner, edge_ns);
     pthread_mutex_unlock(&runner->lock);
 
     return !began || serve_field(runner, error);

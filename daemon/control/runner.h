@@ -16,7 +16,8 @@ struct runner {
     struct player *player;
     struct steps *steps;
     int64_t vd_deadline_ns;
-    bool off_schedule; /* the last VD was a stray one */
+    int64_t echo_until_ns; /* an edge before this is that of our own restart */
+    bool off_schedule;     /* the last VD was a stray one */
 
     pthread_mutex_t lock; /* over the plan, and all that follows */
     struct plan *plan;

@@ -14,7 +14,7 @@ enum { USUAL_SPI_HZ = 10000000 };
 #define LEAST_AFTER_GATE_NS (500 * NS_PER_US)
 
 const char *const line_names[] = {"vd", "sync", "reset", "trigger", "vdriver", NULL};
-const char *const output_names[] = {"strobe", "shutter", NULL};
+const char *const output_names[] = {"strobe", "shutter", "vsub", NULL};
 
 static char *read_path(const struct node *object, const char *key)
 {
@@ -99,14 +99,19 @@ static bool read_outputs(struct camera *camera, struct error *error)
         struct node node = node_get(&outputs, output_names[i]);
         bool active = strcmp(get_string(&node, "active", "high"), "high") == 0;
 
-        camera->outputs[i] = (struct output_wiring){.pin = node_get(&node, "pin"),
-                                                    .rest = i == OUTPUT_SHUTTER ? active : !active,
-                                                    .settle_ns = get_ns(&node, "settle", 0)};
+        camera->outputs[i] = (struct output_wiring){
+            .pin = node_get(&node, "pin"),
+            .rest = i == OUTPUT_SHUTTER ? active : !active,
+            .settle_ns = get_ns(&node, "settle", 0),
+            .from_readout = strcmp(get_string(&node, "from", "exposure"), "readout") == 0,
+            .keep_on = get_bool(&node, "keep_on", false)};
+        for (size_t other = 0; other < i; other++) {
+            if (same_pin(&camera->outputs[i].pin, &camera->outputs[other].pin))
+                return bad_node(&camera->outputs[i].pin, error, "is the %s's pin too",
+                                output_names[other]);
+        }
     }
-
-    const struct node *shutter = &camera->outputs[OUTPUT_SHUTTER].pin;
-    return !same_pin(&camera->outputs[OUTPUT_STROBE].pin, shutter) ||
-           bad_node(shutter, error, "is the strobe's pin too");
+    return true;
 }
 
 static bool read_lines(struct camera *camera, struct error *error)

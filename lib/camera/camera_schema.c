@@ -19,6 +19,11 @@ static const struct schema outputs[] = {
     {"shutter", SCHEMA_OBJECT,
      MEMBERS(OUTPUT_MEMBERS("The level that holds it open; high if absent."),
              {"settle", SCHEMA_DURATION, "The time that it needs to close.", RANGE(0, 10)})},
+    {"vsub", SCHEMA_OBJECT, "The substrate bias that some sensors need for a still.",
+     MEMBERS(OUTPUT_MEMBERS("The level that switches it on; high if absent."),
+             {"from", SCHEMA_STRING, "On from the field in which this begins; exposure if absent.",
+              CHOICES("exposure", "readout")},
+             {"keep_on", SCHEMA_BOOL, .summary = "Leave it on between the frames of a burst."})},
     {0},
 };
 

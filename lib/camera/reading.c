@@ -42,6 +42,20 @@ bool read_span(const struct node *node, struct span *span, struct error *error)
     return true;
 }
 
+bool read_spans(const struct node *node, bool of_lines, struct spans *spans, struct error *error)
+{
+    *spans = (struct spans){.count = node_count(node)};
+    for (size_t i = 0; i < spans->count; i++) {
+        struct node pair = node_at(node, i), from = node_at(&pair, 0), to = node_at(&pair, 1);
+        struct span *span = &spans->at[i];
+
+        *span = (struct span){(int64_t)node_number(&from), (int64_t)node_number(&to)};
+        if (span->to < span->from + !of_lines || (i > 0 && span->from <= span[-1].to))
+            return bad_node(&pair, error, "must be [from, to], and lie after the one before it");
+    }
+    return true;
+}
+
 bool read_reference(const struct node *node, struct names names, const char *what, size_t *index,
                     struct error *error)
 {

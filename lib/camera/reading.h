@@ -9,6 +9,8 @@ bool check_name(const struct member *member, struct error *error);
 /* Pixels in rising order. An absent list has none. */
 bool read_toggles(const struct node *node, struct toggles *toggles, struct error *error);
 bool read_span(const struct node *node, struct span *span, struct error *error);
+/* A list of [from, to] in rising order. Of lines, both ends are included, so they can be equal. */
+bool read_spans(const struct node *node, bool of_lines, struct spans *spans, struct error *error);
 
 /* Resolves the name that the string at the node holds. */
 bool read_reference(const struct node *node, struct names names, const char *what, size_t *index,

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "lib/camera/reading.h"
+#include "lib/camera/sequence.h"
 
 static const char *const kind_names[] = {"transfer", "gate", "substrate", NULL};
 
@@ -61,32 +62,6 @@ static bool read_pattern(struct sensor *sensor, const struct member *entry, stru
     return true;
 }
 
-static bool read_sequence(struct sensor *sensor, const struct member *entry, struct error *error)
-{
-    struct sequence *sequence = &sensor->sequences[sensor->sequence_count++];
-    const struct node *node = &entry->node;
-    struct node pattern = node_get(node, "pattern"), hblk = node_get(node, "hblk");
-    struct node clpob = node_get(node, "clpob"), pblk = node_get(node, "pblk");
-    size_t index;
-
-    *sequence = (struct sequence){.name = entry->key,
-                                  .node = *node,
-                                  .line_pixels = get_integer(node, "length", 0),
-                                  .pattern = &sensor->still,
-                                  .start_pixel = get_integer(node, "start", 0),
-                                  .repeats = get_integer(node, "repeats", 1)};
-    if (pattern.json) {
-        if (!read_reference(&pattern, NAMES_OF(sensor->patterns, sensor->pattern_count), "pattern",
-                            &index, error))
-            return false;
-        sequence->pattern = &sensor->patterns[index];
-    } else if (node_has(node, "start") || node_has(node, "repeats")) {
-        return bad_node(&pattern, error, "is missing; start and repeats place a pattern");
-    }
-    return read_toggles(&hblk, &sequence->hblk, error) &&
-           read_span(&clpob, &sequence->clpob, error) && read_span(&pblk, &sequence->pblk, error);
-}
-
 static bool read_region(const struct sensor *sensor, struct field *field, const struct node *node,
                         struct error *error)
 {
@@ -118,26 +93,33 @@ static bool read_region(const struct sensor *sensor, struct field *field, const 
     return true;
 }
 
-static bool read_gate(const struct sensor *sensor, struct field *field, struct error *error)
+static bool read_gate(struct sensor *sensor, struct field *field, struct error *error)
 {
     struct node gate = node_get(&field->node, "gate"), pulses = node_get(&gate, "pulses");
+    struct node second = node_get(&gate, "second_line"), pattern = node_get(&gate, "pattern");
     size_t signal;
 
     field->gate_line = get_integer(&gate, "line", 0);
+    field->last_gate_line = get_integer(&gate, "second_line", field->gate_line);
     field->gate_end_pixel = INT64_MAX;
+    if (second.json && field->last_gate_line <= field->gate_line)
+        return bad_node(&second, error, "must be after line %" PRId64, field->gate_line);
+    sensor_note_use(sensor, FEATURE_SECOND_GATE_LINE, &second);
+    sensor_note_use(sensor, FEATURE_GATE_PATTERN, &pattern);
     node_foreach (member, &pulses) {
         if (!find_signal(sensor, &member, SIGNAL_GATE, &signal, error) ||
             !read_span(&member.node, &field->gates[signal], error))
             return false;
         field->gate_end_pixel = min64(field->gate_end_pixel, field->gates[signal].to);
     }
-    return true;
+    return read_placement(sensor, &gate, &field->gate_pattern, error);
 }
 
 static bool read_field(struct sensor *sensor, const struct member *entry, struct error *error)
 {
     struct field *field = &sensor->fields[sensor->field_count];
     struct node regions = node_get(&entry->node, "regions");
+    struct node masks = node_get(&entry->node, "clpob_masks");
 
     *field = (struct field){.name = entry->key,
                             .node = entry->node,
@@ -150,7 +132,8 @@ static bool read_field(struct sensor *sensor, const struct member *entry, struct
         if (!read_region(sensor, field, &region, error))
             return false;
     }
-    return read_gate(sensor, field, error);
+    sensor_note_use(sensor, FEATURE_CLPOB_MASKS, &masks);
+    return read_spans(&masks, true, &field->clpob_masks, error) && read_gate(sensor, field, error);
 }
 
 static bool find_field(const struct sensor *sensor, const struct node *node,
@@ -257,28 +240,4 @@ void sensor_free(struct sensor *sensor)
     free(sensor->modes);
     document_free(sensor->document);
     free(sensor);
-}
-
-int64_t pattern_first_toggle(const struct pattern *pattern)
-{
-    int64_t first = -1;
-
-    for (const struct toggles *each = pattern->toggles; each < pattern->toggles + MAX_SIGNALS;
-         each++) {
-        if (each->count && (first < 0 || each->at[0] < first))
-            first = each->at[0];
-    }
-    return first;
-}
-
-int64_t pattern_last_toggle(const struct pattern *pattern)
-{
-    int64_t last = -1;
-
-    for (const struct toggles *each = pattern->toggles; each < pattern->toggles + MAX_SIGNALS;
-         each++) {
-        if (each->count)
-            last = max64(last, each->at[each->count - 1]);
-    }
-    return last;
 }

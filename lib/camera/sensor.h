@@ -7,6 +7,8 @@
 #define MAX_SIGNALS 32
 #define MAX_TOGGLES 16
 #define MAX_REGIONS 16
+#define MAX_ALTERNATION 4
+#define MAX_SPANS 8
 #define MAX_MODE_FIELDS 7
 #define MAX_ENTRIES 64 /* patterns, sequences, fields or modes */
 
@@ -29,6 +31,24 @@ struct signal {
     bool idle;
 };
 
+struct spans {
+    size_t count;
+    struct span at[MAX_SPANS];
+};
+
+/* What only some chips can do. */
+enum feature {
+    FEATURE_ALTERNATION,
+    FEATURE_LONG_ALTERNATION,
+    FEATURE_HBLK_ALTERNATION,
+    FEATURE_HOLD,
+    FEATURE_MULTIPLIER,
+    FEATURE_GATE_PATTERN,
+    FEATURE_SECOND_GATE_LINE,
+    FEATURE_CLPOB_MASKS,
+    FEATURE_COUNT
+};
+
 struct toggles {
     size_t count;
     int32_t at[MAX_TOGGLES];
@@ -48,8 +68,11 @@ struct sequence {
     int64_t line_pixels;
     const struct pattern *pattern; /* with none in the file, one in which every signal is idle */
     int64_t start_pixel;
-    int64_t repeats;
-    struct toggles hblk;
+    int64_t repeats[MAX_ALTERNATION]; /* line n of the field has repeats[n % alternation] */
+    size_t alternation;
+    int64_t multiplier;     /* of the toggles' positions; 0 for none */
+    struct spans holds;     /* the pattern pauses */
+    struct toggles hblk[2]; /* on even lines, and on odd ones */
     struct span clpob, pblk;
 };
 
@@ -70,6 +93,9 @@ struct field {
     struct region *regions;
     size_t region_count;
     int64_t gate_line;
+    int64_t last_gate_line;       /* a second line with the same pulses, or else gate_line */
+    struct sequence gate_pattern; /* toggles that the gate lines have on top of their own */
+    struct spans clpob_masks;     /* lines, both ends included */
     struct span gates[MAX_SIGNALS];
     int64_t gate_end_pixel; /* the trailing edge of the first gate pulse: exposure ends here */
 };
@@ -92,8 +118,9 @@ struct sensor {
     struct mode *modes;
     size_t signal_count, pattern_count, sequence_count, field_count, mode_count;
     const struct mode *default_mode;
-    struct pattern still; /* for sequences without one */
-    size_t substrate;     /* which signal */
+    struct node uses[FEATURE_COUNT]; /* the first use of each, or absent */
+    struct pattern still;            /* for sequences without one */
+    size_t substrate;                /* which signal */
     struct span substrate_pulse;
 };
 
@@ -114,7 +141,3 @@ static inline struct names sensor_signals(const struct sensor *sensor)
 {
     return NAMES_OF(sensor->signals, sensor->signal_count);
 }
-
-/* The pixel of the first and of the last toggle of any signal, or -1 if there is none. */
-int64_t pattern_first_toggle(const struct pattern *pattern);
-int64_t pattern_last_toggle(const struct pattern *pattern);

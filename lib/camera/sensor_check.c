@@ -1,6 +1,7 @@
 /* What must hold in a sensor's timing on any chip. */
 #include <inttypes.h>
 
+#include "lib/camera/edges.h"
 #include "lib/camera/geometry.h"
 
 static bool check_pattern(const struct sensor *sensor, const struct pattern *pattern,
@@ -36,12 +37,17 @@ static bool check_sequence(const struct sensor *sensor, const struct sequence *s
     struct node hblk = node_get(&sequence->node, "hblk");
     struct node clpob = node_get(&sequence->node, "clpob");
     struct node repeats = node_get(&sequence->node, "repeats");
-    size_t hblk_count = sequence->hblk.count;
+    size_t holds = sequence->holds.count;
+    bool once = sequence->alternation == 1 && sequence->repeats[0] == 1;
 
-    if (hblk_count % 2)
-        return bad_node(&hblk, error, "must have a start for each stop, not %zu edges", hblk_count);
-    if (!check_in_line(sequence, "hblk", hblk_count ? sequence->hblk.at[hblk_count - 1] : 0,
-                       error) ||
+    for (const struct toggles *edges = sequence->hblk; edges < sequence->hblk + 2; edges++) {
+        if (edges->count % 2)
+            return bad_node(&hblk, error, "must have a start for each stop, not %zu edges",
+                            edges->count);
+        if (!check_in_line(sequence, "hblk", edges->count ? edges->at[edges->count - 1] : 0, error))
+            return false;
+    }
+    if (!check_in_line(sequence, "hold", holds ? sequence->holds.at[holds - 1].to : 0, error) ||
         !check_in_line(sequence, "clpob", sequence->clpob.to, error) ||
         !check_in_line(sequence, "pblk", sequence->pblk.to, error))
         return false;
@@ -51,7 +57,7 @@ static bool check_sequence(const struct sensor *sensor, const struct sequence *s
                         "overlaps pblk (%" PRId64 " to %" PRId64 "), during which the input is "
                         "shorted; clamp on optical black pixels",
                         sequence->pblk.from, sequence->pblk.to);
-    for (size_t i = 0; i < sensor->signal_count && sequence->repeats > 1; i++) {
+    for (size_t i = 0; i < sensor->signal_count && !once; i++) {
         if (sequence->pattern->toggles[i].count % 2)
             return bad_node(&repeats, error,
                             "must be 1: %s has an odd number of toggles in pattern \"%s\"",
@@ -63,9 +69,11 @@ static bool check_sequence(const struct sensor *sensor, const struct sequence *s
 static bool check_region(const struct region *region, struct error *error)
 {
     const struct sequence *sequence = region->sequence;
-    int64_t last = sequence->start_pixel + pattern_last_toggle(sequence->pattern) +
-                   (sequence->repeats - 1) * sequence->pattern->length_pixels;
+    int64_t last = sequence_last_pixel(sequence);
 
+    if (region->sweep && (sequence->alternation > 1 || sequence->holds.count))
+        return bad_node(&region->node, error,
+                        "is a sweep, so \"%s\" can neither alternate nor hold", sequence->name);
     if (region->sweep && last >= region->lines * region->line_pixels)
         return bad_node(&region->node, error,
                         "has %" PRId64 " lines, but the sweep \"%s\" needs %" PRId64, region->lines,
@@ -96,15 +104,40 @@ static bool check_join(const struct sensor *sensor, const struct region *before,
     return true;
 }
 
-static bool check_gate(const struct sensor *sensor, const struct field *field, struct error *error)
+static bool check_gate_pattern(const struct sensor *sensor, const struct field *field,
+                               const struct region *region, struct error *error)
 {
-    struct node gate = node_get(&field->node, "gate"), line = node_get(&gate, "line");
-    struct node pulses = node_get(&gate, "pulses");
-    const struct region *region = field_region(field, field->gate_line);
+    const struct sequence *second = &field->gate_pattern;
+    struct node node = node_get(&second->node, "pattern");
+    int64_t first = second->start_pixel + pattern_first_toggle(second->pattern);
 
-    if (field->gate_line > field->lines - 3)
-        return bad_node(&line, error, "must be from 0 to %" PRId64 ", not %" PRId64,
-                        field->lines - 3, field->gate_line);
+    if (sequence_last_pixel(second) < 0)
+        return true;
+    if (first <= sequence_last_pixel(region->sequence) ||
+        sequence_last_pixel(second) >= region->line_pixels)
+        return bad_node(&node, error,
+                        "toggles from pixel %" PRId64 " to %" PRId64
+                        ", and must lie between the line's own pattern, which ends at %" PRId64
+                        ", and the line's end at %" PRId64,
+                        first, sequence_last_pixel(second), sequence_last_pixel(region->sequence),
+                        region->line_pixels);
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        if (second->pattern->toggles[i].count % 2)
+            return bad_node(&node, error, "must leave %s as it found it", sensor->signals[i].name);
+    }
+    return true;
+}
+
+static bool check_gate(const struct sensor *sensor, const struct field *field, const char *key,
+                       int64_t number, struct error *error)
+{
+    struct node gate = node_get(&field->node, "gate"), line = node_get(&gate, key);
+    struct node pulses = node_get(&gate, "pulses");
+    const struct region *region = field_region(field, number);
+
+    if (number > field->lines - 3)
+        return bad_node(&line, error, "must be at most %" PRId64 ", not %" PRId64, field->lines - 3,
+                        number);
     if (region->sweep)
         return bad_node(&line, error, "lies in the sweep %s; give it a region of its own",
                         region->node.path);
@@ -116,7 +149,16 @@ static bool check_gate(const struct sensor *sensor, const struct field *field, s
                             "ends at pixel %" PRId64 ", past the line length of %" PRId64,
                             field->gates[i].to, region->line_pixels);
     }
-    return true;
+    return check_gate_pattern(sensor, field, region, error);
+}
+
+static bool check_masks(const struct field *field, const char *key, const struct spans *masks,
+                        struct error *error)
+{
+    struct node node = node_get(&field->node, key);
+
+    return masks->count == 0 || masks->at[masks->count - 1].to < field->lines ||
+           bad_node(&node, error, "goes past the field's last line, %" PRId64, field->lines - 1);
 }
 
 static bool check_field(const struct sensor *sensor, const struct field *field, struct error *error)
@@ -142,7 +184,9 @@ static bool check_field(const struct sensor *sensor, const struct field *field, 
         if (!check_join(sensor, last, sensor->fields[i].regions, error))
             return false;
     }
-    return check_gate(sensor, field, error);
+    return check_gate(sensor, field, "line", field->gate_line, error) &&
+           check_gate(sensor, field, "second_line", field->last_gate_line, error) &&
+           check_masks(field, "clpob_masks", &field->clpob_masks, error);
 }
 
 bool sensor_check(const struct sensor *sensor, struct error *error)

@@ -8,6 +8,7 @@
     }
 
 static const struct schema pixel = {NULL, SCHEMA_INTEGER, RANGE(0, ANY_COUNT)};
+static const struct schema span = {NULL, SCHEMA_ARRAY, RANGE(2, 2), .item = &pixel};
 static const struct schema level = {NULL, SCHEMA_INTEGER, RANGE(0, 1)};
 
 static const struct schema signal = {
@@ -25,14 +26,24 @@ static const struct schema pattern = {
             {"toggles", SCHEMA_OBJECT, "Each signal's edges, in pixels from the pattern's start.",
              REQUIRED, ITEM(NULL, SCHEMA_ARRAY, RANGE(0, MAX_TOGGLES), .item = &pixel)})};
 
+#define HBLK_EDGES SCHEMA_ARRAY, RANGE(0, MAX_TOGGLES), .item = &pixel
+
 static const struct schema sequence = {
     NULL, SCHEMA_OBJECT,
     MEMBERS({"length", SCHEMA_INTEGER, "Pixels in the line.", REQUIRED, RANGE(16, ANY_COUNT)},
             {"pattern", SCHEMA_STRING, .summary = "With none, the vertical clocks rest."},
             {"start", SCHEMA_INTEGER, "The pixel where the pattern begins.", RANGE(0, ANY_COUNT)},
-            {"repeats", SCHEMA_INTEGER, "How often it runs; 1 if absent.", RANGE(1, ANY_COUNT)},
-            {"hblk", SCHEMA_ARRAY, "Where the H clocks stop and start again, in pairs.",
-             RANGE(2, MAX_TOGGLES), .item = &pixel},
+            {"repeats", SCHEMA_EITHER, "How often it runs; 1 if absent. A list goes line by line.",
+             MEMBERS({NULL, SCHEMA_INTEGER, RANGE(1, ANY_COUNT)},
+                     {NULL, SCHEMA_ARRAY, RANGE(2, MAX_ALTERNATION), .item = &pixel})},
+            {"multiplier", SCHEMA_INTEGER, "Stretches the pattern, which then runs once.",
+             RANGE(1, ANY_COUNT)},
+            {"hold", SCHEMA_ARRAY, "[from, to] in the line, during which the pattern pauses.",
+             RANGE(0, MAX_SPANS), .item = &span},
+            {"hblk", SCHEMA_EITHER, "Where the H clocks stop and start again, in pairs.",
+             MEMBERS({NULL, HBLK_EDGES},
+                     {NULL, SCHEMA_OBJECT,
+                      MEMBERS({"even", HBLK_EDGES, REQUIRED}, {"odd", HBLK_EDGES, REQUIRED})})},
             SPAN("clpob", "The optical black clamp: [from, to]."),
             SPAN("pblk", "Preblanking: [from, to]."))};
 
@@ -42,15 +53,24 @@ static const struct schema region = {
             {"sequence", SCHEMA_STRING, REQUIRED},
             {"sweep", SCHEMA_BOOL, .summary = "The repeats run once, on across line ends."})};
 
+static const struct schema gate[] = {
+    {"line", SCHEMA_INTEGER, REQUIRED, RANGE(0, ANY_COUNT)},
+    {"second_line", SCHEMA_INTEGER, "A later line with the same pulses.", RANGE(1, ANY_COUNT)},
+    {"pulses", SCHEMA_OBJECT, "[from, to] in that line, by gate signal.", REQUIRED,
+     RANGE(1, MAX_SIGNALS), .item = &span},
+    {"pattern", SCHEMA_STRING, .summary = "A second pattern, which runs only in the gate line."},
+    {"start", SCHEMA_INTEGER, "The pixel where that begins.", RANGE(0, ANY_COUNT)},
+    {0},
+};
+
 static const struct schema field = {
     NULL, SCHEMA_OBJECT,
     MEMBERS(
         {"lines", SCHEMA_INTEGER, REQUIRED, RANGE(4, ANY_COUNT)},
         {"regions", SCHEMA_ARRAY, REQUIRED, RANGE(1, MAX_REGIONS), .item = &region},
-        {"gate", SCHEMA_OBJECT, "The transfer from the photodiodes.", REQUIRED,
-         MEMBERS({"line", SCHEMA_INTEGER, REQUIRED, RANGE(0, ANY_COUNT)},
-                 {"pulses", SCHEMA_OBJECT, "[from, to] in that line, by gate signal.", REQUIRED,
-                  RANGE(1, MAX_SIGNALS), ITEM(NULL, SCHEMA_ARRAY, RANGE(2, 2), .item = &pixel)})})};
+        {"gate", SCHEMA_OBJECT, "The transfer from the photodiodes.", REQUIRED, .members = gate},
+        {"clpob_masks", SCHEMA_ARRAY, "[first, last] of lines that have no clamp.",
+         RANGE(0, MAX_SPANS), .item = &span})};
 
 static const struct schema mode = {
     NULL, SCHEMA_OBJECT,

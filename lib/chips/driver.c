@@ -7,12 +7,26 @@
 
 #include "lib/base/units.h"
 
-extern const struct driver ad9992_driver;
+extern const struct driver ad9991_driver, ad9992_driver;
 
-static const struct driver *const drivers[] = {&ad9992_driver};
+static const struct driver *const drivers[] = {&ad9991_driver, &ad9992_driver};
 
-static bool check_clocks(const struct camera *camera, const struct map *map, struct error *error)
+static bool check_features(const struct chip *chip, struct error *error)
 {
+    const struct node *uses = chip->camera->sensor->uses;
+
+    for (unsigned feature = 0; feature < FEATURE_COUNT; feature++) {
+        if (uses[feature].json && !(chip->driver->features >> feature & 1))
+            return bad_node(&uses[feature], error, "is more than the %s can do in this form",
+                            chip->map->chip);
+    }
+    return true;
+}
+
+static bool check_clocks(const struct chip *chip, struct error *error)
+{
+    const struct camera *camera = chip->camera;
+    const struct map *map = chip->map;
     struct node clock = node_get(&camera->root, "pixel_clock");
     struct node spi = node_get(&camera->root, "spi"), speed = node_get(&spi, "speed");
 
@@ -23,6 +37,10 @@ static bool check_clocks(const struct camera *camera, const struct map *map, str
     if (camera->spi_hz > camera->clock_hz)
         return bad_node(&speed, error, "must be at most the pixel clock, %s, not %s",
                         frequency_label((double)camera->clock_hz).text,
+                        frequency_label((double)camera->spi_hz).text);
+    if (camera->spi_hz > chip->driver->max_spi_hz)
+        return bad_node(&speed, error, "must be at most %s on the %s, not %s",
+                        frequency_label((double)chip->driver->max_spi_hz).text, map->chip,
                         frequency_label((double)camera->spi_hz).text);
     return true;
 }
@@ -37,7 +55,7 @@ static struct chip *open_with(const struct driver *driver, const struct camera *
     chip->camera = camera;
     chip->placements[chip->placement_count++] = (struct placement){.block = &map->fixed};
     shadow_init(&chip->shadow, map);
-    if (check_clocks(camera, map, error) && driver->open(chip, error))
+    if (check_clocks(chip, error) && check_features(chip, error) && driver->open(chip, error))
         return chip;
     free(chip);
     return NULL;
@@ -58,13 +76,40 @@ struct chip *chip_copy(const struct chip *chip)
     return memcpy(must_alloc(1, chip->driver->chip_size), chip, chip->driver->chip_size);
 }
 
-void chip_place(struct chip *chip, const struct block *block, size_t index, const char *label,
+void chip_place(struct chip *chip, const struct block *block, const char *name, const char *label,
                 uint32_t base)
 {
     struct placement *placement = &chip->placements[chip->placement_count++];
 
     *placement = (struct placement){.label = label, .block = block, .base = base};
-    snprintf(placement->name, sizeof placement->name, "%s%zu", block->name, index);
+    snprintf(placement->name, sizeof placement->name, "%s", name);
+}
+
+void chip_set_knobs(struct chip *chip, const struct knob *knobs, size_t count,
+                    const struct reg **regs)
+{
+    chip->knob_count = count;
+    for (size_t i = 0; i < count; i++) {
+        chip->knobs[i] = knobs[i];
+        regs[i] = knobs[i].reg ? block_reg(&chip->map->fixed, "%s", knobs[i].reg) : NULL;
+    }
+}
+
+void chip_set(struct chip *chip, const char *name, int64_t value)
+{
+    shadow_set(&chip->shadow, block_reg(&chip->map->fixed, "%s", name), value);
+}
+
+bool chip_changes_cycle(struct chip *chip, const struct cycle *cycle)
+{
+    bool same = chip->cycle.count == cycle->count;
+
+    for (size_t i = 0; i < cycle->count; i++) {
+        same &= chip->cycle.fields[i] == cycle->fields[i];
+        chip->cycle.fields[i] = cycle->fields[(i + 1) % cycle->count];
+    }
+    chip->cycle.count = cycle->count;
+    return !same;
 }
 
 void chip_set_levels(struct chip *chip, const struct reg *const *regs, const struct levels *levels)
@@ -97,6 +142,16 @@ bool chip_pin_is(const struct node *pin, const char *name, struct error *error)
 
     return strcmp(given, name) == 0 ||
            bad_node(pin, error, "must be %s on this chip, not \"%.20s\"", name, given);
+}
+
+bool chip_expect_update(const struct chip *chip, const struct reg *reg, enum update update,
+                        struct error *error)
+{
+    struct node overlay = node_get(&chip->camera->root, "overlay");
+
+    return reg->update == update ||
+           bad_node(&overlay, error, "must leave the update moment of %s at \"%s\"", reg->name,
+                    update_names[update]);
 }
 
 bool chip_within(const struct chip *chip, const struct node *node, int64_t value, int64_t limit,

@@ -32,10 +32,12 @@ struct chip {
     const struct driver *driver;
     const struct map *map;
     const struct camera *camera;
-    const struct knob *knobs;
+    struct knob knobs[MAX_KNOBS];
     size_t knob_count;
     int64_t max_field_lines;
-    int64_t max_delay_fields; /* a longer delay is timed by the host's clock */
+    int64_t max_delay_fields;        /* a longer delay is timed by the host's clock */
+    const struct reg *clears_itself; /* its whole word does, at each VD; or NULL */
+    struct cycle cycle; /* what it will run from the next field to be written; empty if unknown */
     struct placement placements[MAX_PLACEMENTS];
     size_t placement_count;
     struct shadow shadow;
@@ -46,6 +48,8 @@ struct driver {
     size_t chip_size;
     struct framing framing;
     const struct guard *guards; /* ends with {0} */
+    unsigned features;          /* bit n: enum feature n */
+    int64_t max_spi_hz;
     int standby_levels;
     bool times_bursts;         /* has RapidShot and ShotDelay */
     const struct gpo_ops *gpo; /* or NULL */
@@ -64,20 +68,18 @@ struct driver {
     void (*write_field)(struct chip *chip, const struct timeline *timeline, struct steps *steps);
     /* Makes the current field begin again, now. For a master whose VD the host cannot see. */
     void (*restart_field)(struct chip *chip, const struct timeline *timeline, struct steps *steps);
-    /* Words were late, so the chip may be elsewhere in its cycle of fields. */
-    void (*lose_track)(struct chip *chip);
     /* Whether the chip counts fields for a user, so that a restart would disturb it. Optional. */
     bool (*is_counting)(const struct chip *chip, const struct timeline *timeline);
 
     /* Between shot_expose() and shot_pace(): refuses it, or sets `held` and `least_period`. */
     bool (*fit_shot)(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
                      struct error *error);
-    /* Whether the chip's own counters would time the whole of it. */
+    /* Whether the chip's own counters would time the whole of it. Optional. */
     bool (*can_time_shot)(const struct chip *chip, const struct shot *shot);
     /* The first field, from `least` on, that can begin a shot or the readout of a bulb. */
     int64_t (*earliest_change)(const struct chip *chip, const struct timeline *timeline,
                                int64_t least);
-    /* The timeline's shot has got its first field. */
+    /* The timeline's shot has got its first field. Optional. */
     void (*start_shot)(struct chip *chip, const struct timeline *timeline);
     /* It has been cut short. Returns the first field in which the chip is free of it. */
     int64_t (*stop_shot)(struct chip *chip, const struct timeline *timeline);
@@ -96,14 +98,23 @@ struct chip *chip_open(const struct camera *camera, const struct map *map, struc
 struct chip *chip_copy(const struct chip *chip);
 
 /* For the drivers. */
-void chip_place(struct chip *chip, const struct block *block, size_t index, const char *label,
+void chip_place(struct chip *chip, const struct block *block, const char *name, const char *label,
                 uint32_t base);
+void chip_set_knobs(struct chip *chip, const struct knob *knobs, size_t count,
+                    const struct reg **regs);
+/* Sets a fixed register by name; too slow for the field thread. */
+void chip_set(struct chip *chip, const char *name, int64_t value);
 /* Sets each knob that a single register holds; regs[] are those registers, in the knobs' order. */
 void chip_set_levels(struct chip *chip, const struct reg *const *regs, const struct levels *levels);
+/* Whether the chip must be told that cycle. Either way, chip->cycle moves on by a field. */
+bool chip_changes_cycle(struct chip *chip, const struct cycle *cycle);
 /* The N of a pin named PREFIX and N, less 1. */
 bool chip_pin_number(const struct node *pin, const char *prefix, unsigned count, unsigned *number,
                      struct error *error);
 bool chip_pin_is(const struct node *pin, const char *name, struct error *error);
+/* An overlay can move a register, but the plans are built on when it takes effect. */
+bool chip_expect_update(const struct chip *chip, const struct reg *reg, enum update update,
+                        struct error *error);
 /* Refuses the node unless `value` is at most `limit`. `what` names the unit: "pixels". */
 bool chip_within(const struct chip *chip, const struct node *node, int64_t value, int64_t limit,
                  const char *what, struct error *error);

@@ -28,6 +28,16 @@ int64_t image_most(const struct image *image, const char *name)
     return reg_max(block_reg(image->block, "%s", name));
 }
 
+void image_put_pulse(struct image *image, const char *name, struct span span)
+{
+    int64_t unused = image_most(image, "CLPOBTOG1");
+    bool from_start = span_used(span) && span.from == 0;
+
+    image_put(image, !from_start, "%sPOL", name);
+    image_put(image, !span_used(span) ? unused : from_start ? span.to : span.from, "%sTOG1", name);
+    image_put(image, !span_used(span) || from_start ? unused : span.to, "%sTOG2", name);
+}
+
 bool image_add(const struct chip *chip, struct image_set *set, const struct image *image,
                bool share, const struct node *node, size_t *index, struct error *error)
 {
@@ -62,10 +72,10 @@ bool image_check_size(const struct chip *chip, const struct block *block, uint32
     return true;
 }
 
-void image_place(struct chip *chip, const struct image *image, size_t index, uint32_t base,
+void image_place(struct chip *chip, const struct image *image, const char *name, uint32_t base,
                  uint32_t words)
 {
-    chip_place(chip, image->block, index, image->label, base);
+    chip_place(chip, image->block, name, image->label, base);
     for (uint32_t i = 0; i < words; i++)
         shadow_set_word(&chip->shadow, base + i, image->words[i]);
 }

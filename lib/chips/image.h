@@ -25,6 +25,8 @@ struct image_set {
 void image_put(struct image *image, int64_t value, const char *format, ...) PRINTF_LIKE(3);
 /* The value that marks a toggle or a boundary as unused. */
 int64_t image_most(const struct image *image, const char *name);
+/* NAMEPOL, NAMETOG1 and NAMETOG2 of CLPOB or PBLK, which are active low. */
+void image_put_pulse(struct image *image, const char *name, struct span span);
 
 /* Finds an equal image in the set, or adds this one. Errors are blamed on the node. */
 bool image_add(const struct chip *chip, struct image_set *set, const struct image *image,
@@ -35,5 +37,5 @@ bool image_check_size(const struct chip *chip, const struct block *block, uint32
                       struct error *error);
 
 /* Puts the first `words` of the image into the shadow. */
-void image_place(struct chip *chip, const struct image *image, size_t index, uint32_t base,
+void image_place(struct chip *chip, const struct image *image, const char *name, uint32_t base,
                  uint32_t words);

@@ -99,15 +99,18 @@ static const struct guard *find_guard(const struct chip *chip, const char *name)
     return NULL;
 }
 
-static bool check_change(const struct chip *chip, const struct slot *slot, uint32_t value,
-                         bool allow_guesses, struct error *error)
+static bool check_unguarded(const struct chip *chip, const struct slot *slot, struct error *error)
 {
     const struct guard *guard = find_guard(chip, slot->reg->name);
 
-    if (guard)
-        return bad_parameter(error, "value", "would change %s, which ccdtg keeps track of; %s",
-                             slot_name(slot).text, guard->advice);
-    if (value && !allow_guesses && slot->reg->confidence == CONFIDENCE_GUESS)
+    return !guard ||
+           bad_parameter(error, "value", "would change %s, which ccdtg keeps track of; %s",
+                         slot_name(slot).text, guard->advice);
+}
+
+static bool check_confirmed(const struct slot *slot, uint32_t value, struct error *error)
+{
+    if (value && slot->reg->confidence == CONFIDENCE_GUESS)
         return failure(error, ERROR_UNCONFIRMED,
                        "the position of %s is a guess; confirm it in an overlay, or put "
                        "\"accept_unconfirmed\": true in the camera file",
@@ -115,10 +118,17 @@ static bool check_change(const struct chip *chip, const struct slot *slot, uint3
     return true;
 }
 
+uint32_t slot_word(const struct chip *chip, const struct slot *slot)
+{
+    return chip->clears_itself && chip->clears_itself->address == slot->address
+               ? 0
+               : chip->shadow.wanted[slot->address];
+}
+
 bool slot_new_word(const struct chip *chip, const struct slot *slot, uint32_t value,
                    bool allow_guesses, uint32_t *word, struct error *error)
 {
-    uint32_t old = chip->shadow.wanted[slot->address], listed = 0;
+    uint32_t old = slot_word(chip, slot), listed = 0;
     const struct reg *reg = slot->reg;
 
     if (reg && value > reg_max(reg))
@@ -130,8 +140,10 @@ bool slot_new_word(const struct chip *chip, const struct slot *slot, uint32_t va
     uint32_t before = shadow_is_used(&chip->shadow, slot->address) ? old : 0;
     for (struct slot each = {slot->placement, NULL, slot->address}; slot_next_in_word(&each);) {
         listed |= reg_mask(each.reg);
-        if (((*word ^ before) & reg_mask(each.reg)) &&
-            !check_change(chip, &each, reg_value(each.reg, *word), allow_guesses, error))
+        if (((*word ^ old) & reg_mask(each.reg)) && !check_unguarded(chip, &each, error))
+            return false;
+        if (((*word ^ before) & reg_mask(each.reg)) && !allow_guesses &&
+            !check_confirmed(&each, reg_value(each.reg, *word), error))
             return false;
     }
     return !(*word & ~listed) ||

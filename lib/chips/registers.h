@@ -21,6 +21,9 @@ bool slot_by_address(const struct chip *chip, uint32_t address, struct slot *slo
                      struct error *error);
 struct slot_name slot_name(const struct slot *slot);
 
+/* The whole word, as the chip has it or is about to. */
+uint32_t slot_word(const struct chip *chip, const struct slot *slot);
+
 /* Steps through the registers of a word. Begin with a slot that has no `reg`. */
 bool slot_next_in_word(struct slot *slot);
 

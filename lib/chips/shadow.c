@@ -40,6 +40,15 @@ void shadow_set_in(struct shadow *shadow, uint32_t base, const struct reg *reg, 
                         ((uint32_t)value << reg->shift & reg_mask(reg)));
 }
 
+bool shadow_any_due(const struct shadow *shadow, const struct reg *const *regs, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (has(&shadow->due, regs[i]->address))
+            return true;
+    }
+    return false;
+}
+
 bool shadow_is_used(const struct shadow *shadow, uint32_t address)
 {
     return has(&shadow->used, address);

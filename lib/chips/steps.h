@@ -29,7 +29,7 @@ struct steps {
     size_t restart_count; /* this many come first, and begin the field anew */
     int64_t hold_ticks;   /* the rest wait until so long after it began */
     bool changes_fields;  /* if these are late, fields are not as long as the plan has them */
-    bool times_shot;      /* if these are late, the chip's counter is out of step with the shot */
+    bool times_shot;      /* if these are late, the chip runs on out of step with the shot */
     struct step items[MAX_STEPS];
 };
 

@@ -88,6 +88,10 @@ void plan_begin_field(struct plan *plan, int64_t start_ns, struct steps *steps)
     }
     plan_follow_shot(plan);
     chip->driver->write_field(chip, &plan->timeline, steps);
+    /* In a held shot, nothing but these words puts the strobe out. */
+    steps->times_shot |= plan->timeline.shot.held &&
+                         plan->timeline.current.outputs[OUTPUT_STROBE].away &&
+                         !plan->timeline.next.outputs[OUTPUT_STROBE].away;
     plan->quiet = !plan->sees_vd && is_quiet(plan);
     plan_aim_shot(plan);
 }
@@ -112,15 +116,15 @@ void plan_note_late(struct plan *plan, const struct steps *steps, bool taken)
     spoil(plan, plan_field(plan) + 1, plan_field(plan) + 1);
     plan_tell(plan, (struct note){.kind = NOTE_LATE});
     if (steps->changes_fields)
-        plan->chip->driver->lose_track(plan->chip);
+        plan->chip->cycle.count = 0;
     if (steps->times_shot)
-        plan_stop_shot(plan, OUTCOME_FAILED, "a late write put the chip's counter out of step");
+        plan_stop_shot(plan, OUTCOME_FAILED, "a late write let the chip run on out of step");
 }
 
 void plan_note_stray_vd(struct plan *plan)
 {
     spoil(plan, plan_field(plan), plan_field(plan) + 1);
-    plan->chip->driver->lose_track(plan->chip);
+    plan->chip->cycle.count = 0;
 }
 
 int64_t plan_changed(struct plan *plan, int64_t field)

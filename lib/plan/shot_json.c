@@ -37,6 +37,7 @@ const struct schema shot_request_schema = {
                   MEMBERS({"delay", SCHEMA_DURATION, "From the start of the exposure.", ANY_TIME},
                           {"width", SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)})})},
         {"shutter", SCHEMA_BOOL, .summary = "End the exposure with the mechanical shutter."},
+        {"vsub", SCHEMA_BOOL, .summary = "Switch the substrate bias, as the camera file says."},
         {"fine", SCHEMA_BOOL, .summary = "Step the exposure by a pixel, not by a line."},
         DRY_RUN_MEMBER)};
 
@@ -95,6 +96,7 @@ bool shot_request_read(const struct sensor *sensor, const struct node *parameter
                                      .fine = get_bool(parameters, "fine", false),
                                      .trigger = get_bool(parameters, "trigger", false)};
     request->uses[OUTPUT_SHUTTER] = get_bool(parameters, "shutter", false);
+    request->uses[OUTPUT_VSUB] = get_bool(parameters, "vsub", false);
     read_strobe(parameters, request);
     if (mode.json) {
         if (!read_reference(&mode, sensor_modes(sensor), "mode", &index, error))

@@ -40,12 +40,13 @@ static void aim(struct plan *plan, int64_t ns)
     bool by_clock = shot->request.at_ns != NOT_GIVEN;
     bool countable = first - plan->timeline.next.number - 1 <= plan->chip->max_delay_fields;
 
-    shot->chip_timed &= by_clock || countable;
+    shot->chip_timed &= by_clock ? is_near(plan, ns) : countable;
     plan->aim_ns = ns;
     if (is_near(plan, ns) || (countable && !by_clock)) {
         plan->aim_ns = NOT_GIVEN;
         shot_fix_first(shot, first);
-        plan->chip->driver->start_shot(plan->chip, &plan->timeline);
+        if (plan->chip->driver->start_shot)
+            plan->chip->driver->start_shot(plan->chip, &plan->timeline);
         plan_changed(plan, 0);
     }
 }
@@ -83,7 +84,7 @@ bool plan_start_shot(struct plan *plan, const struct shot_request *request, int6
 
     shot.id = ++plan->shots_started;
     shot.reference_ns = now_ns;
-    shot.chip_timed = driver->can_time_shot(plan->chip, &shot);
+    shot.chip_timed = driver->can_time_shot && driver->can_time_shot(plan->chip, &shot);
     timeline->shot = shot;
     if (!request->trigger)
         aim(plan, request->at_ns != NOT_GIVEN ? request->at_ns : now_ns + request->delay_ns);
@@ -169,11 +170,16 @@ void plan_stop_shot(struct plan *plan, enum outcome outcome, const char *reason)
     struct shot *shot = &timeline->shot;
     int64_t open = timeline_open_field(timeline);
 
-    /* If every field of it is fixed already, there is nothing left to stop. */
-    if (!shot->id || shot->outcome != OUTCOME_COMPLETED || shot->cut <= open)
+    if (!shot->id || shot->outcome != OUTCOME_COMPLETED)
         return;
-    shot->outcome = outcome;
-    shot->reason = reason;
+    /* If every field of it is fixed already, there is nothing left to stop. */
+    if (shot->cut > open || outcome == OUTCOME_FAILED) {
+        shot->outcome = outcome;
+        shot->reason = reason;
+    }
+    if (shot->cut <= open)
+        return;
+    shot->stopped = true;
     shot->cut = open;
     shot->end =
         max64(plan->chip->driver->stop_shot(plan->chip, timeline), shot->first < open ? open : 0);

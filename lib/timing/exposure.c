@@ -23,7 +23,9 @@ static int64_t line_at(const struct train_room *room, int64_t tick)
 static struct train train_to_line(const struct train_room *room, int64_t line, int64_t tick)
 {
     int64_t start = line_tick(room, line), width = room->pulse.to - room->pulse.from;
-    struct train train = {.lines = line - room->field->gate_line, .pulse = room->pulse};
+    struct train train = {.skipped = room->field->last_gate_line - room->field->gate_line,
+                          .lines = line - room->field->gate_line,
+                          .pulse = room->pulse};
     int64_t end = room->pulse.to;
 
     if (room->fine) {
@@ -40,7 +42,7 @@ static struct train train_to_line(const struct train_room *room, int64_t line, i
 
 struct train train_ending_near(const struct train_room *room, int64_t tick)
 {
-    int64_t first = room->field->gate_line + 1;
+    int64_t first = room->field->last_gate_line + 1;
     int64_t last = room->lines - 1 + (room->next ? room->next->gate_line : 0);
     int64_t middle = clamp64(line_at(room, tick), first, last);
     struct train best = train_to_line(room, middle, tick);

@@ -5,6 +5,7 @@
 
 /* One pulse a line, from the line after the gate line on. */
 struct train {
+    int64_t skipped;   /* the first so many are left out: they lie before a second gate line */
     int64_t lines;     /* how many; they may run on into the next field, up to its gate line */
     struct span pulse; /* in each line */
     struct span extra; /* a later pulse in the last line, for a fine exposure */

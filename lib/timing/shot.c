@@ -168,10 +168,13 @@ static void set_window(struct shot *shot, enum output output, int64_t from_tick,
                                             position_at(shot, to_tick), from_tick, to_tick};
 }
 
-static void place_shutter(struct shot *shot)
+static void place_shutter_and_vsub(struct shot *shot)
 {
-    set_window(shot, OUTPUT_SHUTTER, exposure_end_tick(shot),
-               step_tick(shot, shot_busy_steps(shot)));
+    bool late = shot->camera->outputs[OUTPUT_VSUB].from_readout;
+    int64_t end = step_tick(shot, shot_busy_steps(shot));
+
+    set_window(shot, OUTPUT_SHUTTER, exposure_end_tick(shot), end);
+    set_window(shot, OUTPUT_VSUB, late ? step_tick(shot, shot_readout_step(shot)) : 0, end);
 }
 
 /* The start of the last field that begins while the exposure lasts. */
@@ -245,8 +248,7 @@ bool shot_pace(struct shot *shot, struct error *error)
 {
     const struct shot_request *request = &shot->request;
 
-    if (request->uses[OUTPUT_SHUTTER])
-        place_shutter(shot);
+    place_shutter_and_vsub(shot);
     if (request->uses[OUTPUT_STROBE] && !place_strobe(shot, error))
         return false;
 
@@ -287,7 +289,7 @@ void shot_close_bulb(struct shot *shot, int64_t readout_field)
     shot->interval_ticks = step_tick(shot, shot->period);
     set_window(shot, OUTPUT_STROBE, min64(strobe.from_tick, last_exposed_vd_tick(shot)),
                min64(strobe.to_tick, last_exposed_vd_tick(shot)));
-    place_shutter(shot);
+    place_shutter_and_vsub(shot);
     shot_fix_first(shot, shot->first);
 }
 

@@ -71,6 +71,7 @@ struct shot {
     int64_t first;        /* the first round's step 0; NEVER until it is fixed */
     int64_t cut;          /* the first field that is planned as live again */
     int64_t end;          /* the first field in which the chip has let go too */
+    bool stopped;         /* before its time: `cut` has been moved */
     enum outcome outcome;
     const char *reason; /* why it failed */
 };

@@ -1,5 +1,7 @@
 #include "lib/timing/timeline.h"
 
+#include <assert.h>
+
 #include "lib/base/units.h"
 
 static int64_t live_lines(const struct live *live, size_t place)
@@ -34,6 +36,16 @@ struct span live_exposure_range(const struct live *live, const struct sensor *se
 int64_t live_real_exposure(const struct live *live, const struct sensor *sensor)
 {
     return live_exposure(live, sensor, live->mode->field_count - 1, live->exposure_ticks);
+}
+
+bool live_has_place(const struct live *live, int64_t line, int64_t pixel)
+{
+    for (size_t place = 0; place < live->mode->field_count; place++) {
+        if (line >= live_lines(live, place) ||
+            pixel >= field_region(live->mode->fields[place], line)->line_pixels)
+            return false;
+    }
+    return true;
 }
 
 int64_t live_frame_ticks(const struct live *live)
@@ -106,13 +118,16 @@ static bool plan_shot_field(const struct shot *shot, struct field_plan *plan)
     plan->cycle = shot_cycle(shot, step);
     plan->gate_masked = step >= 1 && step <= shot->masked;
     /* The last readout can lie in a round that is not taken. */
-    if (shot_frame_at(shot, plan->number, step) < 0)
+    int64_t frame = shot_frame_at(shot, plan->number, step);
+    if (frame < 0)
         return false;
     if (step == 0)
         plan->train = shot->train;
     for (size_t i = 0; i < OUTPUT_COUNT; i++) {
         if (shot->request.uses[i])
             plan->outputs[i] = plan_output(&shot->windows[i], step);
+        if (shot->request.uses[i] && shot->camera->outputs[i].keep_on)
+            plan->outputs[i].away |= frame > 0 || step >= shot->windows[i].from.field;
     }
     return true;
 }
@@ -152,6 +167,7 @@ static void plan_next(struct timeline *timeline)
         plan_live_field(live, before, plan);
 
     plan->field = plan->cycle.fields[0];
+    assert(plan->field);
     plan->lines = plan->place < 0 ? plan->field->lines : live_lines(live, (size_t)plan->place);
     plan->ticks = field_ticks(plan->field, plan->lines);
     plan->successor = shot_covers(shot, plan->number + 1)
@@ -173,6 +189,8 @@ void timeline_restart(struct timeline *timeline)
                                             .mode = timeline->live.mode,
                                             .place = -1};
     plan_next(timeline);
+    /* The first VD that is seen may not be the chip's first, so it repeats one field till then. */
+    timeline->next.cycle.count = 1;
 }
 
 void timeline_advance(struct timeline *timeline, int64_t start_ns)
@@ -185,6 +203,16 @@ void timeline_advance(struct timeline *timeline, int64_t start_ns)
 int64_t timeline_next_start_ns(const struct timeline *timeline)
 {
     return timeline->start_ns + ticks_to_ns(timeline->current.ticks, timeline->camera->clock_hz);
+}
+
+int64_t timeline_next_pulses(const struct timeline *timeline)
+{
+    const struct field_plan *next = &timeline->next;
+    int64_t lines = next->lines;
+
+    for (size_t i = 0; next->in_shot && i < timeline->shot.mode->field_count; i++)
+        lines = min64(lines, timeline->shot.mode->fields[i]->lines);
+    return min64(next->train.lines - next->train.skipped, lines - 1);
 }
 
 int64_t timeline_first_field_for(const struct timeline *timeline, const struct field *field)

@@ -73,6 +73,12 @@ static inline int64_t timeline_open_field(const struct timeline *timeline)
 
 int64_t timeline_next_start_ns(const struct timeline *timeline);
 
+/*
+ * How many of the next train's pulses to make, counted from its end, on a chip whose count of them
+ * must be below the lines of every field that it stays in force for.
+ */
+int64_t timeline_next_pulses(const struct timeline *timeline);
+
 /* The first open field that can be of this kind without spoiling the exposure before it. */
 int64_t timeline_first_field_for(const struct timeline *timeline, const struct field *field);
 
@@ -80,6 +86,8 @@ int64_t timeline_first_field_for(const struct timeline *timeline, const struct f
 int64_t timeline_find(const struct timeline *timeline, int64_t least, int64_t ns,
                       int64_t *start_ns);
 
+/* Whether every field of the mode has that line and pixel. */
+bool live_has_place(const struct live *live, int64_t line, int64_t pixel);
 int64_t live_frame_ticks(const struct live *live);
 /* The shortest and longest exposure that suits every field of the mode, and the real one. */
 struct span live_exposure_range(const struct live *live, const struct sensor *sensor);

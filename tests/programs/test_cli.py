@@ -112,7 +112,8 @@ class WithoutDaemon(Case):
                                      "--expose", "70ms", "--count", 2, "--delay", "100ms")
                 wires = read_vcd(self.folder / "out.vcd")
                 subs = edges(wires["SUB"], "1")
-                gates = sorted(set(edges(wires["SG1"], "1") + edges(wires["SG2"], "1")))
+                gates = sorted({ps for name in wires if name.startswith("SG")
+                                for ps in edges(wires[name], "1")})
                 exposures = [min(gate for gate in gates if gate > sub) - sub
                              for sub, after in zip(subs, subs[1:] + [gates[-1] + 1])
                              if any(sub < gate < after for gate in gates)]

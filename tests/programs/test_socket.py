@@ -83,6 +83,18 @@ class RealClock(Case):
         self.assertEqual({reply["id"]: reply["result"]["outcome"] for reply in replies},
                          {"wait": "aborted", "abort": "aborted"})
 
+    def test_a_count_that_standby_overtakes_is_not_reported_as_done(self):
+        self.start_sim(clock="real")
+        client = self.connect()
+        client.call("settings.set", frame_period="500ms")
+        calls = [("counter.run", {"counter": "secondary", "action": "once"}),
+                 ("counter.run", {"counter": "secondary", "action": "once"}),
+                 ("power.set", {"state": "standby"})]
+        client.socket.sendall(json.dumps([{"jsonrpc": "2.0", "id": n, "method": m, "params": p}
+                                          for n, (m, p) in enumerate(calls)]).encode() + b"\n")
+        replies = {reply["id"]: reply for reply in client.read()}
+        self.assertEqual(replies[1]["error"]["data"]["kind"], "wrong_state")
+
     def test_standby_and_waking_work_in_the_field_thread(self):
         self.start_sim(clock="real")
         client = self.connect()

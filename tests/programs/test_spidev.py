@@ -8,7 +8,9 @@ PRELOAD = {"LD_PRELOAD": str(BUILD / "tests/tools/.libs/spidev_standin.so"),
            "ASAN_OPTIONS": "verify_asan_link_order=0"}
 
 # From the data sheets: the bits of an address, and of the word at an address.
-FRAMES = {"ad9992": (12, lambda address: 28)}
+FRAMES = {"ad9992": (12, lambda address: 28),
+          "ad9991": (8, lambda address: 24),
+          "ad9995": (8, lambda address: 24)}
 
 
 def decode(chip, line):

@@ -95,7 +95,7 @@ TEST(bank_2_words)
 TEST(shutter_words)
 {
     static const struct mistake mistakes[] = {
-        {"add up to 20", {{0x63, PAIR(1, 19)}}},
+        {"SUBCKNUM is 20", {{0x63, PAIR(0, 20)}}},
         {"SUBCK1TOG has a toggle at pixel 101", {{0x63, PAIR(0, 1)}, {0x65, PAIR(90, 101)}}},
         {"SUBCK2TOG has a toggle at pixel 101", {{0x63, PAIR(0, 1)}, {0x66, PAIR(90, 101)}}},
         {"TRIGGER_VSUB is ignored", {{0x60, 0x01}}},

@@ -13,6 +13,13 @@ static int pin_named(const struct sim *sim, const char *name)
     return pin < 0 ? 0 : pin;
 }
 
+static const char *pin_of(const struct probe *probe, const char *name)
+{
+    int signal = names_find(sensor_signals(probe->camera->sensor), name);
+
+    return signal < 0 ? name : json_object_get_string(probe->camera->pins[signal].json);
+}
+
 static int watch(struct sim *sim, const char *name)
 {
     int pin = pin_named(sim, name);
@@ -46,7 +53,7 @@ void probe_attach(struct probe *probe, struct sim *sim, const struct camera *cam
 
 void probe_watch(struct probe *probe, struct sim *sim, const char *pin)
 {
-    probe->other_pins |= UINT64_C(1) << watch(sim, pin);
+    probe->other_pins |= UINT64_C(1) << watch(sim, pin_of(probe, pin));
 }
 
 static void *with_room_for_one_more(void *items, size_t count, size_t size)
@@ -89,8 +96,8 @@ void probe_edge(struct probe *probe, const struct sim_edge *edge)
 
 void probe_clear(struct probe *probe)
 {
-    struct trace *traces[] = {&probe->vds,     &probe->gate_ends, &probe->away[0],
-                              &probe->away[1], &probe->back[0],   &probe->back[1]};
+    struct trace *traces[] = {&probe->vds,     &probe->gate_ends, &probe->away[0], &probe->away[1],
+                              &probe->away[2], &probe->back[0],   &probe->back[1], &probe->back[2]};
 
     for (size_t i = 0; i < COUNT_OF(traces); i++) {
         free(traces[i]->marks);
@@ -129,7 +136,7 @@ struct mark trace_next(const struct trace *trace, int64_t tick)
 size_t probe_edges(const struct probe *probe, const char *pin, int64_t from, int64_t before,
                    int64_t *offsets, size_t room)
 {
-    unsigned wanted = (unsigned)pin_named(probe->sim, pin);
+    unsigned wanted = (unsigned)pin_named(probe->sim, pin_of(probe, pin));
     size_t count = 0;
 
     for (size_t i = 0; i < probe->other_count; i++) {
@@ -142,6 +149,20 @@ size_t probe_edges(const struct probe *probe, const char *pin, int64_t from, int
         count++;
     }
     return count;
+}
+
+void probe_expect(const struct probe *probe, const char *pin, int64_t from, int64_t length,
+                  const int64_t *expected, size_t count)
+{
+    int64_t edges[64] = {0};
+    size_t found = probe_edges(probe, pin, from, from + length, edges, COUNT_OF(edges));
+    char seen[400] = "";
+
+    for (size_t i = 0; i < found && i < COUNT_OF(edges); i++)
+        append(seen, sizeof seen, " %lld", (long long)edges[i]);
+    if (found != count || memcmp(edges, expected, count * sizeof *expected) != 0)
+        fail_msg("%s has edges at%s, and not the %zu from %lld on", pin, seen, count,
+                 (long long)expected[0]);
 }
 
 bool probe_output_rests(const struct probe *probe, enum output output)

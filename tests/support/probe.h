@@ -34,6 +34,7 @@ struct probe {
 
 void probe_attach(struct probe *probe, struct sim *sim, const struct camera *camera);
 void probe_edge(struct probe *probe, const struct sim_edge *edge);
+/* Here and below, a pin can be named by the sensor's signal on it. */
 void probe_watch(struct probe *probe, struct sim *sim, const char *pin);
 /* Forgets, and frees, all that was seen so far. */
 void probe_clear(struct probe *probe);
@@ -46,4 +47,12 @@ struct mark trace_next(const struct trace *trace, int64_t tick);
 /* The pin's edges from the tick on, counted from it. Returns how many there are. */
 size_t probe_edges(const struct probe *probe, const char *pin, int64_t from, int64_t before,
                    int64_t *offsets, size_t room);
+void probe_expect(const struct probe *probe, const char *pin, int64_t from, int64_t length,
+                  const int64_t *expected, size_t count);
+
+/* The pin has exactly these edges in that stretch. */
+#define expect_edges(probe, pin, from, length, ...) \
+    probe_expect(probe, pin, from, length, (const int64_t[]){__VA_ARGS__}, \
+                 COUNT_OF(((const int64_t[]){__VA_ARGS__})))
+
 bool probe_output_rests(const struct probe *probe, enum output output);

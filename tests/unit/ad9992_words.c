@@ -35,17 +35,7 @@ static json_object *dry_then_real(struct rig *rig, const char *method, const cha
     return dry;
 }
 
-static void expect_gpo1(struct rig *rig, int64_t from, const int64_t *expected, size_t count)
-{
-    int64_t edges[16];
-
-    assert_int_equal(probe_edges(&rig->probe, "GPO1", from, NEVER, edges, COUNT_OF(edges)), count);
-    assert_memory_equal(edges, expected, count * sizeof *expected);
-}
-
-#define EXPECT_GPO1(rig, from, ...) \
-    expect_gpo1(rig, from, (const int64_t[]){__VA_ARGS__}, \
-                COUNT_OF(((const int64_t[]){__VA_ARGS__})))
+#define EXPECT_GPO1(rig, from, ...) expect_edges(&(rig)->probe, "GPO1", from, NEVER, __VA_ARGS__)
 
 static struct rig *open_watching_gpo1(void)
 {
@@ -446,6 +436,27 @@ TEST(raw_writes_show_in_the_settings_and_keep_the_rules)
     rig_close(rig);
 }
 
+TEST(nothing_makes_the_strobe_fire_or_stay_on_unasked)
+{
+    struct rig *rig = rig_example("icx204", "ad9992");
+
+    call(rig, "gpo.set", "'gpo': 1, 'protocol': 'manual', 'toggles': [{'line': 5}, {'line': 200}]");
+    call(rig, "gpo.trigger", "'gpo': 1");
+    refusal(rig, "busy", "gpo.set", "'gpo': 1, 'toggles': []");
+    rig_step(rig, 4);
+    assert_int_equal(rig->probe.away[OUTPUT_STROBE].count, 1);
+    assert_string_equal(
+        writes_to(call(rig, "register.set", "'name': 'SECOND_ACTION', 'value': 7, 'dry_run': true"),
+                  NULL),
+        "0:70=38");
+    assert_contains(
+        refusal(rig, "invalid_params", "register.set", "'name': 'GP_STBY3', 'value': 3"), "strobe");
+    call(rig, "register.set", "'name': 'GP_STBY3', 'value': 6");
+    call(rig, "mode.set", "'mode': 'draft'");
+    assert_contains(refusal(rig, "wrong_state", "gpo.trigger", "'gpo': 1"), "toggle 2");
+    rig_close(rig);
+}
+
 TEST(the_simulator_sees_a_wrong_write)
 {
     struct rig *rig = rig_example("icx204", "ad9992");
@@ -481,6 +492,7 @@ int main(void)
         cmocka_unit_test(a_users_primary_count_does_not_inherit_a_shots_masks),
         cmocka_unit_test(counter_and_gpo_parameters_are_held_to_the_chip),
         cmocka_unit_test(raw_writes_show_in_the_settings_and_keep_the_rules),
+        cmocka_unit_test(nothing_makes_the_strobe_fire_or_stay_on_unasked),
         cmocka_unit_test(the_simulator_sees_a_wrong_write),
     };
 

@@ -208,14 +208,16 @@ CHIP_TEST(every_standby_level_stops_the_fields_and_wakes_again)
         assert_string_equal(string_at(rig_last_event(rig, "shot.ended"), "outcome"), "aborted");
         assert_true(probe_output_rests(&rig->probe, OUTPUT_STROBE));
 
-        int64_t fields = rig->sim->fields;
+        size_t fields = rig->probe.vds.count;
         assert_null(
             part(call(rig, "mode.set", "'mode': '%s'", level % 2 ? "full" : "draft"), "field"));
         refusal(rig, "wrong_state", "shot.start", "'exposure': 1");
         rig_step(rig, 5);
-        assert_int_equal(rig->sim->fields, fields);
+        assert_int_equal(rig->probe.vds.count, fields);
 
         call(rig, "power.set", "'state': 'on'");
+        rig_step(rig, 1);
+
         int64_t vd = rig->sim->field_tick;
         rig_step(rig, 3);
         assert_int_equal(field_length_from(rig, vd), level % 2 ? FULL : DRAFT);

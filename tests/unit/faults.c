@@ -202,7 +202,7 @@ static bool is_true_on_the_pins(const struct rig *rig, json_object *frame)
 /* A stall of every length in every field of a burst that the daemon leads from field to field. */
 CHIP_TEST(a_late_write_is_never_silent)
 {
-    int64_t wrong_frames = 0, good_frames = 0;
+    int64_t noticed = 0, good_frames = 0;
 
     for (int64_t trial = 0; trial < 28 * 8L; trial++) {
         struct rig *rig = rig_example("icx282", chip);
@@ -224,16 +224,17 @@ CHIP_TEST(a_late_write_is_never_silent)
 
             if (!is_true_on_the_pins(rig, frame) && !spoiled)
                 fail_msg("trial %d: frame %zu is wrong, and not marked", (int)trial, i);
-            wrong_frames += !is_true_on_the_pins(rig, frame);
+            noticed += !is_true_on_the_pins(rig, frame);
             good_frames += !spoiled;
             if (spoiled)
                 assert_true(integer_at(call(rig, "status", NONE), "late_writes") > 0);
         }
+        noticed += strcmp(string_at(record, "outcome"), "failed") == 0;
         assert_string_equal(string_at(call(rig, "status", NONE), "state"), "on");
         expect_recovery(rig, 0);
         rig_close(rig);
     }
-    assert_true(wrong_frames > 10);
+    assert_true(noticed > 10);
     assert_true(good_frames > 150);
 }
 
@@ -268,6 +269,37 @@ TEST(a_burst_that_the_chip_times_survives_a_stall)
     rig_close(rig);
 }
 
+TEST(a_late_stop_of_the_counter_fails_the_shot)
+{
+    struct rig *rig = rig_example("icx204", "ad9992");
+
+    call(rig, "shot.start", "'exposure': '10ms', 'count': 3, 'strobe': '1ms'");
+    rig_step(rig, 3);
+    rig->board.stall_wait_ns = 20 * FULL_NS;
+    assert_string_equal(string_at(rig_finish(rig), "outcome"), "failed");
+    rig_step(rig, 2);
+
+    size_t flashes = rig->probe.away[OUTPUT_STROBE].count;
+    rig_step(rig, 10);
+    assert_true(flashes > 3);
+    assert_int_equal(rig->probe.away[OUTPUT_STROBE].count, flashes);
+    rig_close(rig);
+}
+
+CHIP_TEST(a_held_strobe_that_goes_out_late_fails_the_shot)
+{
+    struct rig *rig = rig_example("icx204", chip);
+
+    call(rig, "shot.start", "'exposure': 'bulb', 'strobe': '200ms'");
+    rig_step(rig, 4);
+    assert_false(probe_output_rests(&rig->probe, OUTPUT_STROBE));
+    rig->board.stall_wait_ns = 20 * FULL_NS;
+    assert_string_equal(string_at(rig_finish(rig), "outcome"), "failed");
+    rig_step(rig, 2);
+    assert_true(probe_output_rests(&rig->probe, OUTPUT_STROBE));
+    rig_close(rig);
+}
+
 TEST(the_simulator_sees_a_field_that_is_late)
 {
     struct rig *rig = rig_example("icx204", "ad9992");
@@ -295,6 +327,8 @@ int main(void)
         ON_EACH_CHIP(a_late_write_is_never_silent),
         cmocka_unit_test(a_late_start_of_the_counter_fails_the_shot),
         cmocka_unit_test(a_burst_that_the_chip_times_survives_a_stall),
+        cmocka_unit_test(a_late_stop_of_the_counter_fails_the_shot),
+        ON_EACH_CHIP(a_held_strobe_that_goes_out_late_fails_the_shot),
         cmocka_unit_test(the_simulator_sees_a_field_that_is_late),
     };
 

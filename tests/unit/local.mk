@@ -8,6 +8,9 @@ libsupport_a_SOURCES = \
 	tests/support/scratch.c tests/support/scratch.h \
 	tests/support/unit.h
 
+check_PROGRAMS += tests/unit/ad9991_words
+tests_unit_ad9991_words_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += tests/unit/ad9992_words
 tests_unit_ad9992_words_LDADD = $(UNIT_LIBS)
 
@@ -16,6 +19,9 @@ tests_unit_camera_LDADD = $(UNIT_LIBS)
 
 check_PROGRAMS += tests/unit/faults
 tests_unit_faults_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/features
+tests_unit_features_LDADD = $(UNIT_LIBS)
 
 check_PROGRAMS += tests/unit/files
 tests_unit_files_LDADD = $(UNIT_LIBS)

@@ -29,11 +29,17 @@ static const struct sensor_facts icx282 = {
     3518,
     230000};
 
+static const struct sensor_facts six_phase = {
+    "six-phase",
+    {{"draft", 1, {3100 + 263 * 3820L}}, {"full", 3, {684 * 3100L, 684 * 3100L, 684 * 3100L}}},
+    3820,
+    230000};
+
 struct trial {
     const struct sensor_facts *sensor;
     const struct mode_facts *live, *mode;
     int64_t exposure_ns, count, delay_ns, interval_ns, strobe_width_ns, abort_after, bulb_fields;
-    bool fine, strobe, shutter, trigger;
+    bool fine, strobe, shutter, vsub, trigger;
     char params[512];
     int64_t reference_ns;
 };
@@ -77,6 +83,7 @@ static struct trial choose(const struct sensor_facts *sensor)
                           .fine = one_in(3),
                           .strobe = one_in(2),
                           .shutter = one_in(3),
+                          .vsub = sensor != &icx204 && one_in(3),
                           .trigger = one_in(8)};
 
     /* Beyond any of the chips' counters. */
@@ -109,6 +116,8 @@ static void write_params(struct trial *trial)
     append(text, size, ", 'mode': '%s', 'count': %d, 'delay': '%lldns'%s%s%s", trial->mode->name,
            (int)trial->count, (long long)trial->delay_ns, trial->fine ? ", 'fine': true" : "",
            trial->shutter ? ", 'shutter': true" : "", trial->trigger ? ", 'trigger': true" : "");
+    if (trial->vsub)
+        append(text, size, ", 'vsub': true");
     if (trial->interval_ns)
         append(text, size, ", 'interval': '%lldns'", (long long)trial->interval_ns);
     if (trial->strobe_width_ns)
@@ -142,6 +151,27 @@ static void check_readout(const struct rig *rig, const struct trial *trial, json
     assert_near(tick_at(rig, frame, "readout_end"), tick, 1);
 }
 
+static void check_vsub(const struct rig *rig, const struct trial *trial, json_object *record,
+                       json_object *frame)
+{
+    const struct probe *probe = &rig->probe;
+    const struct output_wiring *vsub = &rig->plan->camera->outputs[OUTPUT_VSUB];
+    int64_t readout = tick_at(rig, frame, "readout_start"), start = tick_at(rig, frame, "start");
+    size_t ons = trace_find(&probe->away[OUTPUT_VSUB], readout + 2);
+
+    assert_int_equal(ons, vsub->keep_on ? 1 : 1 + integer_at(frame, "index"));
+
+    int64_t on = probe->away[OUTPUT_VSUB].marks[ons - 1].tick;
+    int64_t off = trace_next(&probe->back[OUTPUT_VSUB], on).tick;
+    if (vsub->from_readout && !vsub->keep_on)
+        assert_near(on, readout, 1);
+    if (!vsub->from_readout)
+        assert_true(on < start);
+    if (!vsub->keep_on || (integer_at(frame, "index") == trial->count - 1 &&
+                           strcmp(string_at(record, "outcome"), "completed") == 0))
+        assert_near(off, tick_at(rig, frame, "readout_end"), 1);
+}
+
 static void check_frame(const struct rig *rig, const struct trial *trial, json_object *record,
                         json_object *frame)
 {
@@ -157,6 +187,8 @@ static void check_frame(const struct rig *rig, const struct trial *trial, json_o
     assert_int_equal(ns_at(frame, "exposure"), ns_at(record, "exposure"));
     assert_false(json_object_get_boolean(part(frame, "spoiled")));
     check_readout(rig, trial, frame);
+    if (trial->vsub)
+        check_vsub(rig, trial, record, frame);
     if (trial->shutter) {
         assert_true(end.tick <= tick_at(rig, frame, "readout_start"));
         assert_true(trace_next(&probe->back[OUTPUT_SHUTTER], end.tick).tick >=
@@ -220,7 +252,8 @@ static void check_live_again(struct rig *rig, const struct trial *trial, int64_t
 
     assert_true(probe_output_rests(&rig->probe, OUTPUT_STROBE));
     assert_true(probe_output_rests(&rig->probe, OUTPUT_SHUTTER));
-    rig_step(rig, 5);
+    assert_true(!trial->vsub || probe_output_rests(&rig->probe, OUTPUT_VSUB));
+    rig_step(rig, 8);
     for (size_t i = 0; i < trial->live->fields; i++)
         frame += trial->live->ticks[i];
     assert_int_equal(vds->marks[vds->count - 1].tick -
@@ -228,7 +261,8 @@ static void check_live_again(struct rig *rig, const struct trial *trial, int64_t
                      frame);
 
     struct mark gate = gates->marks[gates->count - 1];
-    assert_near(gate.tick - gate.last_sub, live_exposure, trial->live->fields > 1 ? 3518 : 1);
+    assert_near(gate.tick - gate.last_sub, live_exposure,
+                trial->live->fields > 1 ? trial->sensor->longest_line : 1);
 }
 
 static json_object *run_shot(struct rig *rig, struct trial *trial, json_object **reply)
@@ -323,6 +357,11 @@ CHIP_TEST(two_field_shots_match_the_pins)
     try_many(&icx282, chip);
 }
 
+CHIP_TEST(three_field_shots_match_the_pins)
+{
+    try_many(&six_phase, chip);
+}
+
 static int tell_of_failure(void **state)
 {
     (void)state;
@@ -336,6 +375,7 @@ int main(void)
     struct CMUnitTest tests[] = {
         ON_EACH_CHIP(progressive_shots_match_the_pins),
         ON_EACH_CHIP(two_field_shots_match_the_pins),
+        ON_CHIP(three_field_shots_match_the_pins, "ad9991"),
     };
 
     for (size_t i = 0; i < COUNT_OF(tests); i++)

@@ -1,14 +1,6 @@
 /* The example sensors' clocks, against their published timing, on every chip. */
 #include "tests/support/rig.h"
 
-static const char *pin_of(const struct rig *rig, const char *signal)
-{
-    const struct camera *camera = rig->plan->camera;
-    int index = names_find(sensor_signals(camera->sensor), signal);
-
-    return index < 0 ? signal : json_object_get_string(camera->pins[index].json);
-}
-
 /* Records two frames of the mode, and returns the tick at which the first begins. */
 static int64_t record(struct rig *rig, const char *mode)
 {
@@ -16,7 +8,7 @@ static int64_t record(struct rig *rig, const char *mode)
                                           "SG2", "SUB", "HBLK", "CLPOB", "PBLK"};
 
     for (size_t i = 0; i < COUNT_OF(signals); i++)
-        probe_watch(&rig->probe, rig->sim, pin_of(rig, signals[i]));
+        probe_watch(&rig->probe, rig->sim, signals[i]);
 
     int64_t vd = rig_step_to(rig, integer_at(call(rig, "mode.set", "'mode': '%s'", mode), "field"));
     rig_step(rig, 4);
@@ -25,26 +17,10 @@ static int64_t record(struct rig *rig, const char *mode)
 
 static size_t count_edges(const struct rig *rig, const char *signal, int64_t from, int64_t length)
 {
-    return probe_edges(&rig->probe, pin_of(rig, signal), from, from + length, NULL, 0);
+    return probe_edges(&rig->probe, signal, from, from + length, NULL, 0);
 }
 
-static void expect_line(const struct rig *rig, const char *signal, int64_t from, int64_t length,
-                        const int64_t *expected, size_t count)
-{
-    int64_t edges[32];
-    size_t found = probe_edges(&rig->probe, pin_of(rig, signal), from, from + length, edges, 32);
-
-    if (found != count)
-        fail_msg("%s has %zu edges, not %zu", signal, found, count);
-    for (size_t i = 0; i < count; i++) {
-        if (edges[i] != expected[i])
-            fail_msg("edge %zu of %s is at %d, not %d", i, signal, (int)edges[i], (int)expected[i]);
-    }
-}
-
-#define EXPECT(signal, from, length, ...) \
-    expect_line(rig, signal, from, length, (const int64_t[]){__VA_ARGS__}, \
-                COUNT_OF(((const int64_t[]){__VA_ARGS__})))
+#define EXPECT(...) expect_edges(&rig->probe, __VA_ARGS__)
 
 /* The source counts from where the H clocks stop, which the sensor file puts at pixel 50. */
 CHIP_TEST(the_icx204_has_its_published_edges)

@@ -21,7 +21,8 @@ enum action {
 /* The registers that are used once the camera runs, under their printed names. */
 struct ad9992_regs {
     const struct reg *STANDBY, *CLIDIVIDE, *SW_RST, *OUTCONTROL, *SWSYNC, *TGCORE_RSTB, *OSC_RSTB;
-    const struct reg *MASTER, *VSGSELECT, *VT_STBY12, *VT_STBY3, *GP_STBY12, *XV_NVR, *STARTUP;
+    const struct reg *MASTER, *VSGSELECT, *VT_STBY12, *VT_STBY3, *GP_STBY12, *GP_STBY3, *XV_NVR,
+        *STARTUP;
     const struct reg *MODE, *FIELD[MODE_SLOTS], *VDLEN;
     const struct reg *SGMASK_NUM, *SUBCKMASK_NUM, *SUBCKMASK_SKIP1;
     const struct reg *SUBCKSTARTLINE, *SUBCKNUM, *SUBCK_TOG[2], *SUBCKHP_TOG[2];
@@ -65,8 +66,6 @@ struct ad9992 {
     int output_gpo[OUTPUT_COUNT];
     uint32_t field_base[MAX_ENTRIES];
     bool crystal;
-
-    struct cycle cycle; /* what the chip will run from the next field to be written */
 
     struct trigger queue[8]; /* users' writes, in order */
     size_t queued;

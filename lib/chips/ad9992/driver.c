@@ -59,8 +59,6 @@ static void find_indexed_regs(struct ad9992_regs *regs, const struct block *fixe
     }
     for (unsigned i = 0; i < LUT_COUNT; i++)
         regs->LUT_FOR_GP[i] = block_reg(fixed, "LUT_FOR_GP%u%u", 2 * i + 1, 2 * i + 2);
-    for (unsigned i = 0; i < KNOB_COUNT; i++)
-        regs->knobs[i] = block_reg(fixed, "%s", knobs[i].reg);
     for (unsigned i = 0; i < COUNTER_COUNT; i++) {
         const char *name = counter_names[i];
 
@@ -86,19 +84,18 @@ static void find_regs(struct ad9992_regs *regs, const struct map *map)
 {
 #define FIND(name) .name = block_reg(&map->fixed, #name)
     *regs = (struct ad9992_regs){
-        FIND(STANDBY),       FIND(CLIDIVIDE),       FIND(SW_RST),   FIND(OUTCONTROL),
-        FIND(SWSYNC),        FIND(TGCORE_RSTB),     FIND(OSC_RSTB), FIND(MASTER),
-        FIND(VSGSELECT),     FIND(VT_STBY12),       FIND(VT_STBY3), FIND(GP_STBY12),
-        FIND(XV_NVR),        FIND(STARTUP),         FIND(MODE),     FIND(SGMASK_NUM),
-        FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM), FIND(SUBCKSTARTLINE),
-        FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),
+        FIND(STANDBY),        FIND(CLIDIVIDE),     FIND(SW_RST),          FIND(OUTCONTROL),
+        FIND(SWSYNC),         FIND(TGCORE_RSTB),   FIND(OSC_RSTB),        FIND(MASTER),
+        FIND(VSGSELECT),      FIND(VT_STBY12),     FIND(VT_STBY3),        FIND(GP_STBY12),
+        FIND(GP_STBY3),       FIND(XV_NVR),        FIND(STARTUP),         FIND(MODE),
+        FIND(SGMASK_NUM),     FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM),
+        FIND(SUBCKSTARTLINE), FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),
     };
 #undef FIND
     regs->VDLEN = block_reg(map_block(map, "FIELD"), "VDLEN");
     find_indexed_regs(regs, &map->fixed);
 }
 
-/* An overlay can move registers, but the plans are built on these facts. */
 static bool check_map(const struct ad9992 *self, struct error *error)
 {
     const struct ad9992_regs *regs = &self->regs;
@@ -112,9 +109,8 @@ static bool check_map(const struct ad9992 *self, struct error *error)
     struct node overlay = node_get(&self->chip.camera->root, "overlay");
 
     for (size_t i = 0; i < COUNT_OF(expected); i++) {
-        if (expected[i].reg->update != expected[i].update)
-            return bad_node(&overlay, error, "must leave the update moment of %s at \"%s\"",
-                            expected[i].reg->name, update_names[expected[i].update]);
+        if (!chip_expect_update(&self->chip, expected[i].reg, expected[i].update, error))
+            return false;
     }
     if (regs->MANUAL_TRIG->address != primary->address ||
         regs->counters[COUNTER_SECONDARY].ACTION->address != primary->address)
@@ -127,18 +123,13 @@ static bool open(struct chip *chip, struct error *error)
     struct ad9992 *self = ad9992_of(chip);
 
     find_regs(&self->regs, chip->map);
-    chip->knobs = knobs;
-    chip->knob_count = KNOB_COUNT;
+    chip_set_knobs(chip, knobs, KNOB_COUNT, self->regs.knobs);
+    chip->clears_itself = self->regs.MANUAL_TRIG;
     chip->max_field_lines = reg_max(self->regs.VDLEN);
     chip->max_delay_fields = reg_max(self->regs.counters[COUNTER_PRIMARY].DELAY);
     ad9992_drop_triggers(self);
     return check_map(self, error) && ad9992_set_up(self, error) &&
            ad9992_compile_vertical(self, error);
-}
-
-static void lose_track(struct chip *chip)
-{
-    ad9992_of(chip)->cycle.count = 0;
 }
 
 static bool adopt_trigger(struct ad9992 *self, const struct timeline *timeline, uint32_t word,
@@ -154,6 +145,19 @@ static bool adopt_trigger(struct ad9992 *self, const struct timeline *timeline, 
     return ad9992_queue_trigger(self, timeline, trigger, 0, field, error);
 }
 
+static bool check_parked_outputs(const struct ad9992 *self, uint32_t word, struct error *error)
+{
+    uint32_t changed = word ^ self->chip.shadow.wanted[self->regs.GP_STBY12->address];
+
+    changed = reg_value(self->regs.GP_STBY12, changed) | reg_value(self->regs.GP_STBY3, changed);
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (self->output_gpo[i] >= 0 && (changed >> self->output_gpo[i] & 1))
+            return bad_parameter(error, "value", "would park the %s away from rest",
+                                 output_names[i]);
+    }
+    return true;
+}
+
 static bool adopt_word(struct chip *chip, const struct timeline *timeline, uint32_t address,
                        uint32_t word, int64_t *field, struct error *error)
 {
@@ -161,6 +165,8 @@ static bool adopt_word(struct chip *chip, const struct timeline *timeline, uint3
 
     if (address == self->regs.MANUAL_TRIG->address)
         return adopt_trigger(self, timeline, word, field, error);
+    if (address == self->regs.GP_STBY12->address && !check_parked_outputs(self, word, error))
+        return false;
     if (address == self->regs.SGMASK_NUM->address)
         self->masks_are_a_shots = false;
     for (size_t i = 0; i < GPO_COUNT; i++) {
@@ -191,6 +197,7 @@ const struct driver ad9992_driver = {
     .chip_size = sizeof(struct ad9992),
     .framing = {ADDRESS_BITS, word_bits, burst_allowed},
     .guards = guards,
+    .max_spi_hz = 40000000,
     .standby_levels = 3,
     .times_bursts = true,
     .gpo = &ad9992_gpo_ops,
@@ -199,7 +206,6 @@ const struct driver ad9992_driver = {
     .power_down = ad9992_power_down,
     .write_field = ad9992_write_field,
     .restart_field = ad9992_restart_field,
-    .lose_track = lose_track,
     .is_counting = ad9992_is_counting,
     .fit_shot = ad9992_fit_shot,
     .can_time_shot = ad9992_can_time_shot,

@@ -1,23 +1,6 @@
 /* The words of one field. */
 #include "lib/chips/ad9992/ad9992.h"
 
-static bool same_cycle(const struct cycle *a, const struct cycle *b)
-{
-    for (size_t i = 0; i < a->count; i++) {
-        if (a->fields[i] != b->fields[i])
-            return false;
-    }
-    return a->count == b->count;
-}
-
-static void move_on(struct cycle *cycle)
-{
-    const struct field *first = cycle->fields[0];
-
-    for (size_t i = 0; i < cycle->count; i++)
-        cycle->fields[i] = i + 1 < cycle->count ? cycle->fields[i + 1] : first;
-}
-
 /* Only a write to the last of the three words restarts the cycle, so all three always go. */
 void ad9992_set_cycle(struct ad9992 *self, const struct cycle *cycle)
 {
@@ -30,19 +13,6 @@ void ad9992_set_cycle(struct ad9992 *self, const struct cycle *cycle)
                    i < cycle->count ? (int64_t)cycle->fields[i]->index : 0);
         shadow_force(shadow, self->regs.FIELD[i]->address);
     }
-    self->cycle = *cycle;
-    move_on(&self->cycle);
-}
-
-/* SUBCKNUM must be below VDLEN in every field that it stays in force for. */
-static int64_t most_pulses(const struct timeline *timeline)
-{
-    const struct mode *mode = timeline->shot.mode;
-    int64_t lines = timeline->next.lines;
-
-    for (size_t i = 0; timeline->next.in_shot && i < mode->field_count; i++)
-        lines = min64(lines, mode->fields[i]->lines);
-    return lines - 1;
 }
 
 static void set_train(struct ad9992 *self, const struct timeline *timeline)
@@ -50,7 +20,7 @@ static void set_train(struct ad9992 *self, const struct timeline *timeline)
     const struct ad9992_regs *regs = &self->regs;
     const struct train *train = &timeline->next.train;
     struct shadow *shadow = &self->chip.shadow;
-    int64_t pulses = min64(train->lines, most_pulses(timeline));
+    int64_t pulses = timeline_next_pulses(timeline);
     int64_t off = reg_max(regs->SUBCKHP_TOG[0]);
 
     shadow_set(shadow, regs->SUBCKNUM, pulses);
@@ -69,9 +39,7 @@ static void set_timing(struct ad9992 *self, const struct timeline *timeline)
 {
     const struct field_plan *next = &timeline->next;
 
-    if (same_cycle(&self->cycle, &next->cycle))
-        move_on(&self->cycle);
-    else
+    if (chip_changes_cycle(&self->chip, &next->cycle))
         ad9992_set_cycle(self, &next->cycle);
     shadow_set_in(&self->chip.shadow, self->field_base[next->field->index], self->regs.VDLEN,
                   next->lines);
@@ -96,11 +64,7 @@ static bool shutter_words_due(const struct ad9992 *self)
                                            regs->SUBCK_TOG[0],   regs->SUBCK_TOG[1],
                                            regs->SUBCKHP_TOG[0], regs->SUBCKHP_TOG[1]};
 
-    for (size_t i = 0; i < COUNT_OF(latched_at_gate); i++) {
-        if (shadow_is_due(&self->chip.shadow, latched_at_gate[i]->address))
-            return true;
-    }
-    return false;
+    return shadow_any_due(&self->chip.shadow, latched_at_gate, COUNT_OF(latched_at_gate));
 }
 
 void ad9992_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps)

@@ -141,6 +141,15 @@ static bool same_toggles(const struct gpo *a, const struct gpo *b)
            memcmp(a->toggles, b->toggles, a->toggle_count * sizeof *a->toggles) == 0;
 }
 
+static bool is_about_to_fire(const struct ad9992 *self, unsigned number)
+{
+    for (size_t i = 0; i < self->queued; i++) {
+        if (self->queue[i].manual >> number & 1)
+            return true;
+    }
+    return false;
+}
+
 static bool set(struct chip *chip, const struct timeline *timeline, unsigned number,
                 const struct gpo *wanted, int64_t *field, struct error *error)
 {
@@ -156,6 +165,9 @@ static bool set(struct chip *chip, const struct timeline *timeline, unsigned num
     /* Only an idle field loads the start level, and ends a pulse that is under way. */
     bool running = shadow_get(&chip->shadow, regs->PROTOCOL) != GPO_IDLE;
     bool changes = wanted->protocol != old.protocol || !same_toggles(wanted, &old);
+    if ((changes || wanted->start != old.start) && is_about_to_fire(self, number))
+        return failure(error, ERROR_BUSY,
+                       "GPO%u has a trigger waiting; change it once that has fired", number + 1);
     if (wanted->start != old.start || (running && changes))
         state->from = timeline_open_field(timeline) + 1;
     state->spent &= wanted->protocol == old.protocol;
@@ -178,6 +190,14 @@ static bool trigger(struct chip *chip, const struct timeline *timeline, unsigned
     if (self->gp[number].protocol != GPO_MANUAL)
         return failure(error, ERROR_STATE, "GPO%u can be triggered only under the protocol manual",
                        number + 1);
+    /* Half a pulse would leave the pin on. */
+    struct gpo gpo = get(chip, number);
+    for (size_t i = 0; i < gpo.toggle_count; i++) {
+        if (!live_has_place(&timeline->live, gpo.toggles[i].line, gpo.toggles[i].pixel))
+            return failure(error, ERROR_STATE,
+                           "toggle %zu of GPO%u lies outside the fields of mode \"%s\"", i + 1,
+                           number + 1, timeline->live.mode->name);
+    }
     return ad9992_queue_trigger(self, timeline, (struct trigger){.manual = 1U << number},
                                 self->gp[number].from - 1, field, error);
 }

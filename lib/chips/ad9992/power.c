@@ -64,7 +64,7 @@ void ad9992_power_up(struct chip *chip, enum power from, const struct timeline *
     struct shadow *shadow = &chip->shadow;
     bool cold = from != POWER_STANDBY;
 
-    self->cycle.count = 0;
+    chip->cycle.count = 0;
     if (cold)
         reset_and_load(self, timeline, steps);
     else
@@ -91,8 +91,6 @@ void ad9992_power_up(struct chip *chip, enum power from, const struct timeline *
     shadow_write(shadow, regs->OUTCONTROL, 1, steps);
     if (chip->camera->master)
         give_sync(self, steps);
-    else
-        self->cycle.count = 0; /* its master's fields have run on meanwhile */
 }
 
 void ad9992_power_down(struct chip *chip, enum power from, enum power to, int level,
@@ -125,6 +123,7 @@ void ad9992_restart_field(struct chip *chip, const struct timeline *timeline, st
 
     /* SYNC moves the chip on in its cycle, so the cycle must begin with the current field. */
     if (timeline->current.cycle.count > 1) {
+        chip_changes_cycle(chip, &timeline->current.cycle);
         ad9992_set_cycle(self, &timeline->current.cycle);
         shadow_flush_range(&chip->shadow, regs->MODE->address,
                            regs->FIELD[MODE_SLOTS - 1]->address + 1U, steps);

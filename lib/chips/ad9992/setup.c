@@ -6,11 +6,6 @@ enum { EDGE_STEPS = 64, HCLK_MODE_1 = 1, STARTUP_VALUE = 0x888, HD_PIXELS = 32, 
 
 #define DRIVE_MA_PER_CODE 4.3
 
-static void set(struct ad9992 *self, const char *name, int64_t value)
-{
-    shadow_set(&self->chip.shadow, block_reg(&self->chip.map->fixed, "%s", name), value);
-}
-
 static bool set_vertical_pins(struct ad9992 *self, struct error *error)
 {
     const struct camera *camera = self->chip.camera;
@@ -28,10 +23,10 @@ static bool set_vertical_pins(struct ad9992 *self, struct error *error)
         gates |= (uint32_t)(kind == SIGNAL_GATE) << self->xv[i];
         parked |= (uint32_t)camera->parked[i] << self->xv[i];
     }
-    set(self, "VSGSELECT", gates);
-    set(self, "VT_STBY12", parked);
-    set(self, "VT_STBY3", parked);
-    set(self, "SUBCK_POL", sensor->signals[sensor->substrate].idle);
+    chip_set(&self->chip, "VSGSELECT", gates);
+    chip_set(&self->chip, "VT_STBY12", parked);
+    chip_set(&self->chip, "VT_STBY3", parked);
+    chip_set(&self->chip, "SUBCK_POL", sensor->signals[sensor->substrate].idle);
     return true;
 }
 
@@ -64,9 +59,9 @@ static bool set_outputs(struct ad9992 *self, struct error *error)
             shadow_set(shadow, gp->PX[i], 0);
         }
     }
-    set(self, "GPO_OUTPUT_EN", enabled);
-    set(self, "GP_STBY12", resting);
-    set(self, "GP_STBY3", resting);
+    chip_set(&self->chip, "GPO_OUTPUT_EN", enabled);
+    chip_set(&self->chip, "GP_STBY12", resting);
+    chip_set(&self->chip, "GP_STBY3", resting);
     return true;
 }
 
@@ -87,12 +82,12 @@ static bool set_edges(struct ad9992 *self, struct error *error)
         shadow_set(&self->chip.shadow, block_reg(fixed, "%sNEGLOC", edges[i].name),
                    edges[i].steps[1]);
     }
-    set(self, "SHPLOC", edges[SHP].steps[0]);
-    set(self, "SHDLOC", edges[SHD].steps[0]);
-    set(self, "DOUTPHASEP", edges[DOUT].steps[0]);
-    set(self, "DOUTPHASEN", (edges[DOUT].steps[0] + EDGE_STEPS / 2) % EDGE_STEPS);
-    set(self, "HCLKMODE", HCLK_MODE_1);
-    set(self, "HCLK_WIDTH", 0);
+    chip_set(&self->chip, "SHPLOC", edges[SHP].steps[0]);
+    chip_set(&self->chip, "SHDLOC", edges[SHD].steps[0]);
+    chip_set(&self->chip, "DOUTPHASEP", edges[DOUT].steps[0]);
+    chip_set(&self->chip, "DOUTPHASEN", (edges[DOUT].steps[0] + EDGE_STEPS / 2) % EDGE_STEPS);
+    chip_set(&self->chip, "HCLKMODE", HCLK_MODE_1);
+    chip_set(&self->chip, "HCLK_WIDTH", 0);
     return true;
 }
 
@@ -132,7 +127,7 @@ static void set_update_moments(struct ad9992 *self)
         shadow_set(&self->chip.shadow, at_once, immediate);
         shadow_set(&self->chip.shadow, block_reg(fixed, "%s_UPDT_VD", groups[group]), ~immediate);
     }
-    set(self, "UPDATE", 0);
+    chip_set(&self->chip, "UPDATE", 0);
 }
 
 bool ad9992_set_up(struct ad9992 *self, struct error *error)
@@ -141,17 +136,17 @@ bool ad9992_set_up(struct ad9992 *self, struct error *error)
     struct node clock = node_get(&camera->root, "clock");
 
     self->crystal = get_bool(&clock, "crystal", false);
-    set(self, "CLIDIVIDE", get_bool(&clock, "double_rate", false));
-    set(self, "MASTER", camera->master);
-    set(self, "CLPENABLE", 1);
-    set(self, "SYNCENABLE", 1);
-    set(self, "VDHDPOL", 0);
-    set(self, "HDRISE", HD_PIXELS);
-    set(self, "VDRISE", VD_LINES);
-    set(self, "STARTUP", STARTUP_VALUE);
-    set(self, "PRIMARY_MAX", 0);
-    set(self, "PRIMARY_DELAY", 0);
-    set(self, "SGMASK_NUM", 0);
+    chip_set(&self->chip, "CLIDIVIDE", get_bool(&clock, "double_rate", false));
+    chip_set(&self->chip, "MASTER", camera->master);
+    chip_set(&self->chip, "CLPENABLE", 1);
+    chip_set(&self->chip, "SYNCENABLE", 1);
+    chip_set(&self->chip, "VDHDPOL", 0);
+    chip_set(&self->chip, "HDRISE", HD_PIXELS);
+    chip_set(&self->chip, "VDRISE", VD_LINES);
+    chip_set(&self->chip, "STARTUP", STARTUP_VALUE);
+    chip_set(&self->chip, "PRIMARY_MAX", 0);
+    chip_set(&self->chip, "PRIMARY_DELAY", 0);
+    chip_set(&self->chip, "SGMASK_NUM", 0);
     set_update_moments(self);
     return set_vertical_pins(self, error) && set_outputs(self, error) && set_edges(self, error) &&
            set_drives(self, error);

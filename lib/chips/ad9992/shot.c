@@ -119,7 +119,7 @@ enum action ad9992_shot_action(const struct ad9992 *self, const struct shot *sho
 {
     if (!shot->id || shot->first == NEVER)
         return ACTION_NONE;
-    if (shot->outcome != OUTCOME_COMPLETED)
+    if (shot->stopped)
         return field == self->shot_stop_field ? ACTION_FORCE_IDLE : ACTION_NONE;
     if (shot->held)
         return held_action(shot, field);
@@ -133,11 +133,17 @@ enum action ad9992_shot_action(const struct ad9992 *self, const struct shot *sho
 int64_t ad9992_stop_shot(struct chip *chip, const struct timeline *timeline)
 {
     struct ad9992 *self = ad9992_of(chip);
+    const struct reg *action = self->regs.counters[COUNTER_PRIMARY].ACTION;
     int64_t field = max64(timeline->next.number, self->last_trigger_field + TRIGGER_SPACING);
 
     self->shot_stop_field = NEVER;
     if (timeline->shot.first == NEVER || self->shot_arm_field > timeline->current.number)
         return 0;
+    /* A start that was missed must not go out now. */
+    if (shadow_is_due(&chip->shadow, action->address)) {
+        shadow_set(&chip->shadow, action, ACTION_FORCE_IDLE);
+        return timeline_open_field(timeline);
+    }
     /* It can share a user's write, but not lie next to one. */
     for (size_t i = 0; i < self->queued; i++) {
         if (self->queue[i].field == field + 1)
@@ -228,7 +234,8 @@ static void set_output(struct ad9992 *self, const struct timeline *timeline, enu
         return;
     }
 
-    struct gpo gpo = shot->held
+    /* VSUB changes only as fields begin, and may stay on from round to round. */
+    struct gpo gpo = shot->held || output == OUTPUT_VSUB
                          ? held_output(&next->outputs[output], shot->camera->outputs[output].rest)
                          : counted_output(self, shot, output, next->number);
     ad9992_borrow_gpo(self, number, &gpo);
@@ -247,7 +254,7 @@ void ad9992_set_shot(struct ad9992 *self, const struct timeline *timeline, struc
         trigger->counters[COUNTER_PRIMARY] = order_counter(self, shot, action);
     /* After fields of unplanned lengths, no one knows how many the counter has counted. */
     if (shot->id && !shot->held && shot->first != NEVER && field >= self->shot_arm_field)
-        steps->times_shot = field == self->shot_arm_field ||
+        steps->times_shot = field == self->shot_arm_field || action == ACTION_FORCE_IDLE ||
                             (steps->changes_fields && (repeats(self, shot) || field < shot->first));
     for (size_t i = 0; i < OUTPUT_COUNT; i++) {
         if (self->output_gpo[i] >= 0)

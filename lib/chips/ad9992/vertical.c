@@ -1,8 +1,9 @@
 /* The sensor's timing as V-patterns, V-sequences and fields. */
-#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/camera/edges.h"
 #include "lib/camera/geometry.h"
 #include "lib/chips/ad9992/ad9992.h"
 #include "lib/chips/image.h"
@@ -64,7 +65,7 @@ static bool time_line(const struct compiler *compiler, const struct field *field
         return bad_node(&region->node, compiler->error,
                         "has an edge at pixel 0, which the %s reads as unused; begin at 1 or later",
                         compiler->chip->map->chip);
-    if (gated && sequence->repeats > 1)
+    if (gated && sequence->repeats[0] > 1)
         return bad_node(&region->node, compiler->error,
                         "holds the gate line, whose pulses would repeat with the pattern; give "
                         "that line a sequence with one repeat");
@@ -79,7 +80,7 @@ static bool time_line(const struct compiler *compiler, const struct field *field
     for (const struct toggles *each = line->toggles; each < line->toggles + MAX_SIGNALS; each++)
         last = max64(last, each->count ? each->at[each->count - 1] : 0);
 
-    line->vlen = sequence->repeats > 1 ? sequence->pattern->length_pixels : last + 1;
+    line->vlen = sequence->repeats[0] > 1 ? sequence->pattern->length_pixels : last + 1;
     return last < line->vlen ||
            bad_node(&sequence->pattern->node, compiler->error,
                     "toggles in both its first and its last pixel, which the %s cannot repeat; "
@@ -113,17 +114,6 @@ static bool add_pattern(struct compiler *compiler, const struct line_timing *lin
                      compiler->error);
 }
 
-/* CLPOB and PBLK are active low. */
-static void put_pulse(struct image *image, const char *name, struct span span)
-{
-    int64_t unused = image_most(image, "CLPOBTOG1");
-    bool from_start = span_used(span) && span.from == 0;
-
-    image_put(image, !from_start, "%sPOL", name);
-    image_put(image, !span_used(span) ? unused : from_start ? span.to : span.from, "%sTOG1", name);
-    image_put(image, !span_used(span) || from_start ? unused : span.to, "%sTOG2", name);
-}
-
 static void put_horizontal(struct image *image, const struct sequence *sequence,
                            const struct camera *camera)
 {
@@ -132,7 +122,7 @@ static void put_horizontal(struct image *image, const struct sequence *sequence,
     bool h1_low = strcmp(get_string(&camera->root, "h1_blanked", "low"), "low") == 0;
 
     for (unsigned i = 0; i < HBLK_TOGGLES; i++) {
-        int64_t pixel = i < sequence->hblk.count ? sequence->hblk.at[i] : unused;
+        int64_t pixel = i < sequence->hblk[0].count ? sequence->hblk[0].at[i] : unused;
 
         image_put(image, pixel, "HBLKTOGE%u", i + 1);
         image_put(image, pixel, "HBLKTOGO%u", i + 1);
@@ -142,8 +132,8 @@ static void put_horizontal(struct image *image, const struct sequence *sequence,
     image_put(image, h1_low, "HBLKMASK_H1");
     image_put(image, !h1_low, "HBLKMASK_H2");
     image_put(image, h1_low, "HBLKMASK_HL");
-    put_pulse(image, "CLPOB", sequence->clpob);
-    put_pulse(image, "PBLK", sequence->pblk);
+    image_put_pulse(image, "CLPOB", sequence->clpob);
+    image_put_pulse(image, "PBLK", sequence->pblk);
 }
 
 static bool add_sequence(struct compiler *compiler, const struct line_timing *line, size_t *index)
@@ -154,7 +144,7 @@ static bool add_sequence(struct compiler *compiler, const struct line_timing *li
     uint32_t levels = 0;
     size_t pattern;
 
-    if (!chip_within(compiler->chip, &hblk, (int64_t)sequence->hblk.count, HBLK_TOGGLES, "edges",
+    if (!chip_within(compiler->chip, &hblk, (int64_t)sequence->hblk[0].count, HBLK_TOGGLES, "edges",
                      compiler->error) ||
         !add_pattern(compiler, line, &pattern))
         return false;
@@ -169,7 +159,7 @@ static bool add_sequence(struct compiler *compiler, const struct line_timing *li
     image_put(&image, line->vstart, "VSTARTA");
     image_put(&image, line->vlen, "VLENA");
     for (unsigned i = 1; i <= 4; i++)
-        image_put(&image, sequence->repeats, "VREPA_%u", i);
+        image_put(&image, sequence->repeats[0], "VREPA_%u", i);
     /* As the data sheet advises. */
     image_put(&image, ALL_GROUPS, "LASTREPLEN_EN");
     image_put(&image, line->vlen, "LASTREPLEN_A");
@@ -247,7 +237,10 @@ static bool place(struct compiler *compiler)
 
     for (size_t kind = 0; kind < KIND_COUNT; kind++) {
         for (size_t i = 0; i < compiler->sets[kind].count; i++, base += compiler->words[kind]) {
-            image_place(chip, &compiler->sets[kind].images[i], i, base, compiler->words[kind]);
+            char name[32];
+
+            snprintf(name, sizeof name, "%s%zu", compiler->blocks[kind]->name, i);
+            image_place(chip, &compiler->sets[kind].images[i], name, base, compiler->words[kind]);
             if (kind == FIELD)
                 compiler->self->field_base[i] = base;
         }

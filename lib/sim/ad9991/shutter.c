@@ -82,11 +82,10 @@ void sim9991_start_train(struct chip *chip)
     train->lines.first = field->gate_line[0] + 1 + skipped;
     train->lines.end = train->lines.first + pulses;
     train->fine_line = train->lines.end - 1;
-    if (pulses && skipped + pulses >= field->lines)
+    if (pulses >= field->lines)
         breach_once(&chip->faults,
-                    "field %u: SUBCKSUPPRESS and SUBCKNUM add up to %" PRId64
-                    "; they must stay below VDLEN, %" PRId64,
-                    field->number, skipped + pulses, field->lines);
+                    "field %u: SUBCKNUM is %" PRId64 "; it must be below VDLEN, %" PRId64,
+                    field->number, pulses, field->lines);
 }
 
 static void check_pulse(struct chip *chip, const struct reg *const regs[2], const char *name,

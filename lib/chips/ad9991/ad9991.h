@@ -1,0 +1,76 @@
+/* Shared by the files of the AD9991 and AD9995 driver. docs/ad9991.md says how it uses the chip. */
+#pragma once
+
+#include "lib/chips/driver.h"
+
+enum { V_COUNT = 6, VSG_COUNT = 5, MODE_SLOTS = 7, FIELD_COUNT = 6, CLPMASK_COUNT = 5 };
+enum { KNOB_GAIN, KNOB_BLACK_LEVEL, KNOB_COUNT };
+
+struct position_regs {
+    const struct reg *FD, *LN, *PX;
+};
+
+/* The registers that are used once the camera runs, under their printed names. */
+struct ad9991_regs {
+    const struct reg *PWRDOWN, *SW_RST, *OUTCONTROL, *SYNCPOL, *TGCORE_RSTB, *MASTER, *CLIDIVIDE;
+    const struct reg *BANKSELECT1, *MODE_COUNT, *MODE_FIELD[MODE_SLOTS], *CLPMASK[CLPMASK_COUNT];
+    const struct reg *VDLEN, *SGMASK;
+    const struct reg *SUBCKSUPPRESS, *SUBCKNUM, *SUBCK1TOG[2], *SUBCK2TOG[2];
+    const struct reg *TRIGGER_EXPOSURE, *TRIGGER_READOUT, *EXPOSURE, *READOUT;
+    const struct reg *TRIGGER[OUTPUT_COUNT], *POL[OUTPUT_COUNT];
+    const struct reg *VSUBMODE_KEEPON, *MSHUTON_LN;
+    struct position_regs STROBON, STROBOFF, MSHUTOFF;
+    const struct reg *knobs[KNOB_COUNT];
+};
+
+struct ad9991 {
+    struct chip chip;
+    struct ad9991_regs regs;
+    uint32_t bank2;            /* where it begins in the shadow */
+    unsigned pin[MAX_SIGNALS]; /* each signal's number among V1-V6 or VSG1-VSG5, from 0 */
+    uint32_t field_base[FIELD_COUNT];
+    uint32_t silent_gates[FIELD_COUNT];
+
+    int64_t busy_until;    /* the first field after the last triggered operation */
+    int64_t next_trigger;  /* the first in which another may begin */
+    int64_t restart_field; /* in which the timing core is reset to end one; or NEVER */
+    bool shutter_closed;
+};
+
+static inline struct ad9991 *ad9991_of(const struct chip *chip)
+{
+    return (struct ad9991 *)chip;
+}
+
+/* setup.c and vertical.c: compiling */
+bool ad9991_set_up(struct ad9991 *self, struct error *error);
+bool ad9991_compile_vertical(struct ad9991 *self, struct error *error);
+
+/* power.c */
+void ad9991_power_up(struct chip *chip, enum power from, const struct timeline *timeline,
+                     struct steps *steps);
+void ad9991_power_down(struct chip *chip, enum power from, enum power to, int level,
+                       struct steps *steps);
+void ad9991_restart_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+/* Nothing else ends a triggered operation early. */
+void ad9991_reset_core(struct ad9991 *self, const struct timeline *timeline, struct steps *steps);
+
+/* field.c */
+void ad9991_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+void ad9991_set_field(struct ad9991 *self, const struct timeline *timeline);
+void ad9991_set_cycle(struct ad9991 *self, const struct cycle *cycle);
+void ad9991_select_bank(const struct ad9991 *self, int bank, struct steps *steps);
+/* Bank 1 is selected before and after. */
+void ad9991_flush_bank2(struct ad9991 *self, struct steps *steps);
+
+/* shot.c */
+bool ad9991_fit_shot(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
+                     struct error *error);
+int64_t ad9991_earliest_change(const struct chip *chip, const struct timeline *timeline,
+                               int64_t least);
+int64_t ad9991_stop_shot(struct chip *chip, const struct timeline *timeline);
+void ad9991_set_shot(struct ad9991 *self, const struct timeline *timeline);
+/* The fields have stopped: no operation runs, and MSHUT is closed. */
+void ad9991_drop_shot(struct ad9991 *self);
+/* Puts the outputs at rest from the next VD. */
+void ad9991_rest_outputs(struct ad9991 *self);

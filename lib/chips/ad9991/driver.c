@@ -1,0 +1,136 @@
+#include "lib/chips/ad9991/ad9991.h"
+
+enum { ADDRESS_BITS = 8, WORD_BITS = 24, BANK_SELECT = 0x7F, CLAMP_CODES = 256 };
+
+#define BY_POWER "use power.set"
+#define BY_CAMERA "the camera file sets it"
+#define BY_SENSOR "the sensor file sets it"
+#define BY_SHOT "use shot.start"
+#define FIXED "the timing of all writes depends on it"
+
+static const struct guard guards[] = {
+    {"PWRDOWN", BY_POWER},
+    {"SW_RST", BY_POWER},
+    {"OUTCONTROL", BY_POWER},
+    {"TGCORE_RSTB", BY_POWER},
+    {"SYNCPOL", BY_POWER},
+    {"TEST_*", "the data sheet fixes its value"},
+    {"BANKSELECT*", "name a register of bank 2, or add 0x100 to its address"},
+    {"UPDATE", FIXED},
+    {"PREVENTUPDATE", FIXED},
+    {"VDHDOFF", FIXED},
+    {"VDHDPOL", FIXED},
+    {"FIELDVAL", FIXED},
+    {"MASTER", BY_CAMERA},
+    {"CLIDIVIDE", BY_CAMERA},
+    {"STROBPOL", BY_CAMERA},
+    {"MSHUTPOL", BY_CAMERA},
+    {"VSUBON_POL", BY_CAMERA},
+    {"VSUBMODE*", BY_CAMERA},
+    {"HDL*", BY_SENSOR},
+    {"SCP*", BY_SENSOR},
+    {"VSEQSEL*", BY_SENSOR},
+    {"SGLINE1", BY_SENSOR},
+    {"SGMASK", BY_SENSOR},
+    {"CLPMASK*", BY_SENSOR},
+    {"SUBCK*", "set exposure"},
+    {"MODE_*", "use mode.set"},
+    {"VDLEN", "set frame_period"},
+    {"TRIGGER_*", BY_SHOT},
+    {0},
+};
+
+static struct position_regs find_position(const struct block *fixed, const char *name)
+{
+    return (struct position_regs){block_reg(fixed, "%s_FD", name), block_reg(fixed, "%s_LN", name),
+                                  block_reg(fixed, "%s_PX", name)};
+}
+
+static void find_regs(struct ad9991_regs *regs, const struct map *map)
+{
+    static const char *const outputs[OUTPUT_COUNT][2] = {[OUTPUT_STROBE] = {"STROBE", "STROBPOL"},
+                                                         [OUTPUT_SHUTTER] = {"MSHUT", "MSHUTPOL"},
+                                                         [OUTPUT_VSUB] = {"VSUB", "VSUBON_POL"}};
+    const struct block *fixed = &map->fixed;
+
+#define FIND(name) .name = block_reg(fixed, #name)
+    *regs = (struct ad9991_regs){
+        FIND(PWRDOWN),         FIND(SW_RST),        FIND(OUTCONTROL), FIND(SYNCPOL),
+        FIND(TGCORE_RSTB),     FIND(MASTER),        FIND(CLIDIVIDE),  FIND(BANKSELECT1),
+        FIND(MODE_COUNT),      FIND(SUBCKSUPPRESS), FIND(SUBCKNUM),   FIND(TRIGGER_EXPOSURE),
+        FIND(TRIGGER_READOUT), FIND(EXPOSURE),      FIND(READOUT),    FIND(VSUBMODE_KEEPON),
+        FIND(MSHUTON_LN),
+    };
+#undef FIND
+    regs->VDLEN = block_reg(map_block(map, "FIELD"), "VDLEN");
+    regs->SGMASK = block_reg(map_block(map, "FIELD"), "SGMASK");
+    regs->STROBON = find_position(fixed, "STROBON");
+    regs->STROBOFF = find_position(fixed, "STROBOFF");
+    regs->MSHUTOFF = find_position(fixed, "MSHUTOFF");
+    for (unsigned i = 0; i < MODE_SLOTS; i++)
+        regs->MODE_FIELD[i] = block_reg(fixed, "MODE_FIELD%u", i + 1);
+    for (unsigned i = 0; i < CLPMASK_COUNT; i++)
+        regs->CLPMASK[i] = block_reg(fixed, "CLPMASK%u", i);
+    for (unsigned i = 0; i < 2; i++) {
+        regs->SUBCK1TOG[i] = block_reg(fixed, "SUBCK1TOG%u", i + 1);
+        regs->SUBCK2TOG[i] = block_reg(fixed, "SUBCK2TOG%u", i + 1);
+    }
+    for (unsigned i = 0; i < OUTPUT_COUNT; i++) {
+        regs->TRIGGER[i] = block_reg(fixed, "TRIGGER_%s", outputs[i][0]);
+        regs->POL[i] = block_reg(fixed, "%s", outputs[i][1]);
+    }
+}
+
+static bool open(struct chip *chip, struct error *error)
+{
+    struct ad9991 *self = ad9991_of(chip);
+    /* The clamp spans the same sixteenth of full scale on both converters. */
+    double clamp_step = (double)(1U << chip->map->adc_bits) / 16 / CLAMP_CODES;
+    const struct knob knobs[KNOB_COUNT] = {
+        [KNOB_GAIN] = {"gain_db", 6, 1024, .least = 6, .step = 0.0351, .reg = "VGAGAIN"},
+        [KNOB_BLACK_LEVEL] = {"black_level", clamp_step * CLAMP_CODES / 2, CLAMP_CODES,
+                              .step = clamp_step, .reg = "CLAMPLEVEL"},
+    };
+
+    find_regs(&self->regs, chip->map);
+    chip_set_knobs(chip, knobs, KNOB_COUNT, self->regs.knobs);
+    chip->max_field_lines = reg_max(self->regs.VDLEN);
+    self->bank2 = map_constant(chip->map, "BANK2");
+    ad9991_drop_shot(self);
+    return chip_expect_update(chip, self->regs.MODE_COUNT, UPDATE_VD, error) &&
+           chip_expect_update(chip, self->regs.SUBCKNUM, UPDATE_SG, error) &&
+           chip_expect_update(chip, self->regs.TRIGGER_EXPOSURE, UPDATE_VD, error) &&
+           ad9991_set_up(self, error) && ad9991_compile_vertical(self, error);
+}
+
+static unsigned word_bits(uint32_t address)
+{
+    (void)address;
+    return WORD_BITS;
+}
+
+/* A burst that ran into the bank select would change banks in its middle. */
+static bool burst_allowed(uint32_t address, size_t words)
+{
+    return address > BANK_SELECT || address + words <= BANK_SELECT;
+}
+
+const struct driver ad9991_driver = {
+    .family = "ad9991",
+    .chip_size = sizeof(struct ad9991),
+    .framing = {ADDRESS_BITS, word_bits, burst_allowed},
+    .guards = guards,
+    .features = 1U << FEATURE_ALTERNATION | 1U << FEATURE_HBLK_ALTERNATION | 1U << FEATURE_HOLD |
+                1U << FEATURE_MULTIPLIER | 1U << FEATURE_GATE_PATTERN |
+                1U << FEATURE_SECOND_GATE_LINE | 1U << FEATURE_CLPOB_MASKS,
+    .max_spi_hz = 10000000,
+    .standby_levels = 3,
+    .open = open,
+    .power_up = ad9991_power_up,
+    .power_down = ad9991_power_down,
+    .write_field = ad9991_write_field,
+    .restart_field = ad9991_restart_field,
+    .fit_shot = ad9991_fit_shot,
+    .earliest_change = ad9991_earliest_change,
+    .stop_shot = ad9991_stop_shot,
+};

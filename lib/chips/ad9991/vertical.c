@@ -1,0 +1,322 @@
+/* The sensor's timing as V-patterns, V-sequences, fields and SG patterns. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/camera/edges.h"
+#include "lib/chips/ad9991/ad9991.h"
+#include "lib/chips/image.h"
+
+enum { VPAT, VPATX, VSEQ, FIELD, KIND_COUNT };
+enum { SHORT_GROUPS = 8, SHORT_TOGGLES = 3, LONG_TOGGLES = 4, SG_PATTERNS = 4 };
+enum { REGIONS = 7, HOLDS = 2, HBLK_TOGGLES = 6, MOST_MULTIPLIER = 1023 };
+enum { HBLK_ODD_SHORT = 1, HBLK_EVEN_SHORT = 2 };
+
+static const struct {
+    const char *block, *prefix, *what;
+    size_t first, count;
+} kinds[KIND_COUNT] = {
+    {"VPAT", "VPAT", "patterns of up to three toggles", 0, SHORT_GROUPS},
+    {"VPATX", "VPAT", "patterns in groups 8 and 9, which have a fourth toggle", SHORT_GROUPS, 2},
+    {"VSEQ", "VSEQ", "different sequences", 0, 10},
+    {"FIELD", "FIELD", "fields", 0, FIELD_COUNT}};
+
+struct compiler {
+    struct ad9991 *self;
+    struct chip *chip;
+    const struct sensor *sensor;
+    const struct block *blocks[KIND_COUNT];
+    struct image_set sets[KIND_COUNT];
+    struct span sg_patterns[SG_PATTERNS];
+    size_t sg_pattern_count;
+    struct error *error;
+};
+
+/* A toggle position of 0 means "unused", so such a pattern is begun a pixel early. */
+static int64_t lead_of(const struct sequence *sequence)
+{
+    return pattern_first_toggle(sequence->pattern) == 0;
+}
+
+static bool check_placement(const struct compiler *compiler, const struct sequence *sequence)
+{
+    const char *chip = compiler->chip->map->chip;
+    struct node multiplier = node_get(&sequence->node, "multiplier");
+    struct node hold = node_get(&sequence->node, "hold");
+
+    if (lead_of(sequence) && (sequence->multiplier || sequence->start_pixel == 0))
+        return bad_node(&sequence->node, compiler->error,
+                        "has a toggle at 0, which the %s reads as unused; begin at 1 or later",
+                        chip);
+    if (sequence_most_repeats(sequence) > 1 &&
+        pattern_last_toggle(sequence->pattern) + lead_of(sequence) >=
+            sequence->pattern->length_pixels)
+        return bad_node(&sequence->pattern->node, compiler->error,
+                        "toggles in both its first and its last pixel, which the %s cannot repeat; "
+                        "lengthen it by one",
+                        chip);
+    return chip_within(compiler->chip, &multiplier, sequence->multiplier, MOST_MULTIPLIER,
+                       "as its multiplier", compiler->error) &&
+           chip_within(compiler->chip, &hold, (int64_t)sequence->holds.count, HOLDS, "holds",
+                       compiler->error);
+}
+
+static struct image pattern_image(const struct compiler *compiler, size_t kind,
+                                  const struct sequence *sequence, int64_t vpatlen)
+{
+    const struct pattern *pattern = sequence->pattern;
+    struct image image = {.block = compiler->blocks[kind], .label = pattern->name};
+    uint32_t levels = 0;
+
+    for (size_t signal = 0; signal < compiler->sensor->signal_count; signal++) {
+        unsigned pin = compiler->self->pin[signal];
+
+        if (compiler->sensor->signals[signal].kind != SIGNAL_TRANSFER)
+            continue;
+        levels |= (uint32_t)pattern->start[signal] << pin;
+        for (unsigned i = 0; i < pattern->toggles[signal].count; i++)
+            image_put(&image, pattern->toggles[signal].at[i] + lead_of(sequence), "V%uTOG%u",
+                      pin + 1, i + 1);
+    }
+    for (unsigned i = 0; i < sequence->holds.count; i++) {
+        image_put(&image, sequence->holds.at[i].from, "FREEZE%u", i + 1);
+        image_put(&image, sequence->holds.at[i].to, "RESUME%u", i + 1);
+    }
+    image_put(&image, levels, "VPOL");
+    image_put(&image, vpatlen, "VPATLEN");
+    return image;
+}
+
+/* Groups 8 and 9 take the patterns with four toggles, and those for which the others lack room. */
+static bool add_pattern(struct compiler *compiler, const struct sequence *sequence, int64_t vpatlen,
+                        size_t *group)
+{
+    const struct node *node = &sequence->pattern->node;
+    size_t toggles = pattern_most_toggles(sequence->pattern);
+
+    if (!check_placement(compiler, sequence) ||
+        !chip_within(compiler->chip, node, (int64_t)toggles, LONG_TOGGLES, "toggles of one signal",
+                     compiler->error))
+        return false;
+    for (size_t kind = toggles <= SHORT_TOGGLES ? VPAT : VPATX; kind <= VPATX; kind++) {
+        struct image image = pattern_image(compiler, kind, sequence, vpatlen);
+
+        if (image_add(compiler->chip, &compiler->sets[kind], &image, true, node, group,
+                      compiler->error)) {
+            *group += kinds[kind].first;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* With alternation, one kind of line has the first two edges and the other the last four. */
+static bool put_hblk(const struct compiler *compiler, const struct sequence *sequence,
+                     struct image *image)
+{
+    const struct toggles *even = &sequence->hblk[0], *odd = &sequence->hblk[1];
+    struct node node = node_get(&sequence->node, "hblk");
+    bool alternates = memcmp(even->at, odd->at, sizeof even->at) != 0;
+    const struct toggles *first = alternates && odd->count <= 2 ? odd : even;
+    const struct toggles *second = first == odd ? even : odd;
+    bool h1_high =
+        strcmp(get_string(&compiler->chip->camera->root, "h1_blanked", "low"), "high") == 0;
+
+    if (alternates && (first->count > 2 || second->count > HBLK_TOGGLES - 2))
+        return bad_node(&node, compiler->error,
+                        "can have two edges on one kind of line and four on the other on the %s",
+                        compiler->chip->map->chip);
+    for (unsigned i = 0; i < HBLK_TOGGLES; i++) {
+        const struct toggles *edges = alternates && i >= 2 ? second : first;
+        unsigned index = alternates && i >= 2 ? i - 2 : i;
+
+        image_put(image, index < edges->count ? edges->at[index] : image_most(image, "HBLKTOG1"),
+                  "HBLKTOG%u", i + 1);
+    }
+    image_put(image, !alternates ? 0 : first == odd ? HBLK_ODD_SHORT : HBLK_EVEN_SHORT, "HBLKALT");
+    image_put(image, h1_high, "HBLKMASK_H1");
+    image_put(image, h1_high, "HBLKMASK_H3");
+    return chip_within(compiler->chip, &node, (int64_t)even->count, HBLK_TOGGLES, "edges",
+                       compiler->error);
+}
+
+static bool add_sequence(struct compiler *compiler, const struct sequence *sequence, size_t *index)
+{
+    struct image image = {.block = compiler->blocks[VSEQ], .label = sequence->name};
+    int64_t last = pattern_last_toggle(sequence->pattern);
+    int64_t length = max64(sequence->pattern->length_pixels, last + lead_of(sequence) + 1);
+    size_t group;
+
+    if (!add_pattern(compiler, sequence, sequence->multiplier ? sequence->multiplier : length,
+                     &group) ||
+        !put_hblk(compiler, sequence, &image))
+        return false;
+    image_put(&image, (int64_t)group, "VPATSEL");
+    image_put(&image, (1 << sequence->holds.count) - 1, "VMASK");
+    /* A multiplier region counts up to its highest toggle. */
+    image_put(&image, sequence->multiplier ? last : sequence_repeats(sequence, 0), "VPATREPE");
+    image_put(&image, sequence->multiplier ? last : sequence_repeats(sequence, 1), "VPATREPO");
+    image_put(&image, sequence->start_pixel - lead_of(sequence), "VPATSTART");
+    image_put(&image, sequence->line_pixels, "HDLEN");
+    image_put_pulse(&image, "CLPOB", sequence->clpob);
+    image_put_pulse(&image, "PBLK", sequence->pblk);
+    return image_add(compiler->chip, &compiler->sets[VSEQ], &image, true, &sequence->node, index,
+                     compiler->error);
+}
+
+static bool add_sg_pattern(struct compiler *compiler, const struct node *gate, struct span pulse,
+                           size_t *index)
+{
+    struct chip *chip = compiler->chip;
+
+    for (*index = 0; *index < compiler->sg_pattern_count; ++*index) {
+        if (compiler->sg_patterns[*index].from == pulse.from &&
+            compiler->sg_patterns[*index].to == pulse.to)
+            return true;
+    }
+    if (!chip_within(chip, gate, (int64_t)*index + 1, SG_PATTERNS, "different gate pulses",
+                     compiler->error))
+        return false;
+    compiler->sg_patterns[compiler->sg_pattern_count++] = pulse;
+    shadow_set(&chip->shadow, block_reg(&chip->map->fixed, "SGTOG1_%zu", *index), pulse.from);
+    shadow_set(&chip->shadow, block_reg(&chip->map->fixed, "SGTOG2_%zu", *index), pulse.to);
+    return true;
+}
+
+static bool put_gate(struct compiler *compiler, const struct field *field, struct image *image)
+{
+    const struct sequence *second = &field->gate_pattern;
+    struct node gate = node_get(&field->node, "gate");
+    uint32_t silent = (1U << VSG_COUNT) - 1;
+    size_t index;
+
+    for (size_t i = 0; i < compiler->sensor->signal_count; i++) {
+        if (!span_used(field->gates[i]))
+            continue;
+        if (!add_sg_pattern(compiler, &gate, field->gates[i], &index))
+            return false;
+        image_put(image, (int64_t)index, "SGPATSEL_VSG%u", compiler->self->pin[i] + 1);
+        silent &= ~(1U << compiler->self->pin[i]);
+    }
+    /* The second pattern cannot be switched off, so it may be one with no toggles. VPATLEN is its
+     * start. */
+    if (!add_pattern(compiler, second, max64(second->start_pixel - lead_of(second), 1), &index))
+        return false;
+    image_put(image, (int64_t)index, "VPATSECOND");
+    image_put(image, silent, "SGMASK");
+    image_put(image, field->gate_line, "SGLINE1");
+    image_put(image,
+              field->last_gate_line != field->gate_line ? field->last_gate_line
+                                                        : image_most(image, "SGLINE2"),
+              "SGLINE2");
+    return true;
+}
+
+static bool check_masks(const struct compiler *compiler, const struct field *field)
+{
+    struct node masks = node_get(&field->node, "clpob_masks");
+    int64_t lines = 0;
+
+    for (size_t i = 0; i < field->clpob_masks.count; i++)
+        lines += field->clpob_masks.at[i].to - field->clpob_masks.at[i].from + 1;
+    return chip_within(compiler->chip, &masks, lines, CLPMASK_COUNT, "lines", compiler->error);
+}
+
+static bool add_field(struct compiler *compiler, const struct field *field)
+{
+    struct image image = {.block = compiler->blocks[FIELD], .label = field->name};
+    struct node regions = node_get(&field->node, "regions");
+    size_t index;
+
+    if (!chip_within(compiler->chip, &regions, (int64_t)field->region_count, REGIONS, "regions",
+                     compiler->error))
+        return false;
+    image_put(&image, field->lines, "VDLEN");
+    image_put(&image, field->last_line_pixels, "HDLAST");
+    for (unsigned i = 1; i < REGIONS; i++)
+        image_put(&image,
+                  i < field->region_count ? field->regions[i].first_line
+                                          : image_most(&image, "SCP1"),
+                  "SCP%u", i);
+    for (unsigned i = 0; i < field->region_count; i++) {
+        const struct region *region = &field->regions[i];
+
+        if (!add_sequence(compiler, region->sequence, &index))
+            return false;
+        image_put(&image, (int64_t)index, "VSEQSEL%u", i);
+        image_put(&image, region->sweep, "SWEEP%u", i);
+        image_put(&image, region->sequence->multiplier != 0, "MULTI%u", i);
+    }
+    return check_masks(compiler, field) && put_gate(compiler, field, &image) &&
+           image_add(compiler->chip, &compiler->sets[FIELD], &image, false, &field->node, &index,
+                     compiler->error);
+}
+
+static uint32_t words_of(const struct map *map, size_t kind)
+{
+    char name[32];
+
+    snprintf(name, sizeof name, "%s_WORDS", kinds[kind].block);
+    return map_constant(map, name);
+}
+
+static bool place(struct compiler *compiler, size_t kind, size_t index)
+{
+    struct ad9991 *self = compiler->self;
+    const struct map *map = compiler->chip->map;
+    struct node overlay = node_get(&compiler->chip->camera->root, "overlay");
+    char name[32];
+
+    snprintf(name, sizeof name, "%s%zu", kinds[kind].prefix, kinds[kind].first + index);
+
+    uint32_t base = map_constant(map, name), words = words_of(map, kind);
+    if (base < self->bank2 || base + words > 1U << map->address_bits)
+        return bad_node(&overlay, compiler->error, "puts %s outside bank 2", name);
+    image_place(compiler->chip, &compiler->sets[kind].images[index], name, base, words);
+    if (kind == FIELD) {
+        self->field_base[index] = base;
+        self->silent_gates[index] = reg_value(
+            self->regs.SGMASK, compiler->chip->shadow.wanted[base + self->regs.SGMASK->address]);
+    }
+    return true;
+}
+
+static bool compile(struct compiler *compiler)
+{
+    const struct map *map = compiler->chip->map;
+
+    for (size_t kind = 0; kind < KIND_COUNT; kind++) {
+        compiler->blocks[kind] = map_block(map, kinds[kind].block);
+        compiler->sets[kind].what = kinds[kind].what;
+        compiler->sets[kind].limit = kinds[kind].count;
+        if (!image_check_size(compiler->chip, compiler->blocks[kind], words_of(map, kind),
+                              compiler->error))
+            return false;
+    }
+    for (size_t i = 0; i < compiler->sensor->field_count; i++) {
+        if (!add_field(compiler, &compiler->sensor->fields[i]))
+            return false;
+    }
+    for (size_t kind = 0; kind < KIND_COUNT; kind++) {
+        for (size_t i = 0; i < compiler->sets[kind].count; i++) {
+            if (!place(compiler, kind, i))
+                return false;
+        }
+    }
+    chip_set(compiler->chip, "SGPOL", (1 << SG_PATTERNS) - 1);
+    return true;
+}
+
+bool ad9991_compile_vertical(struct ad9991 *self, struct error *error)
+{
+    struct compiler *compiler = must_alloc(1, sizeof *compiler);
+
+    compiler->self = self;
+    compiler->chip = &self->chip;
+    compiler->sensor = self->chip.camera->sensor;
+    compiler->error = error;
+
+    bool ok = compile(compiler);
+    free(compiler);
+    return ok;
+}
