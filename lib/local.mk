@@ -60,12 +60,15 @@ include lib/chips/ad9991/local.mk
 include lib/chips/ad9992/local.mk
 include lib/sim/ad9991/local.mk
 include lib/sim/ad9992/local.mk
+include lib/sim/vsp01m/local.mk
 
 builtin_files = \
 	etc/cameras/icx204-ad9992.json \
 	etc/chips/ad9991.json \
 	etc/chips/ad9992.json \
 	etc/chips/ad9995.json \
+	etc/chips/vsp01m01.json \
+	etc/chips/vsp01m02.json \
 	etc/sensors/icx204.json
 
 nodist_libcore_a_SOURCES = builtin_files.c

@@ -7,6 +7,7 @@ if HAVE_CMOCKA
 include tests/unit/local.mk
 include tests/sim/local.mk
 include tests/sim/ad9991.mk
+include tests/sim/vsp01m.mk
 endif
 TESTS += $(check_PROGRAMS)
 

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-extern const struct sim_family ad9991_sim, ad9992_sim;
+extern const struct sim_family ad9991_sim, ad9992_sim, vsp01m_sim;
 
-static const struct sim_family *const families[] = {&ad9991_sim, &ad9992_sim};
+static const struct sim_family *const families[] = {&ad9991_sim, &ad9992_sim, &vsp01m_sim};
 
 struct sim *sim_open(const struct map *map, const struct sim_setup *setup, struct error *error)
 {

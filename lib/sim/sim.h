@@ -16,6 +16,7 @@ enum sim_input {
     SIM_SYNC,    /* rests high */
     SIM_RESET,   /* rests high; low holds the chip in reset */
     SIM_VDRIVER, /* not a pin of the chip: high while the board powers the vertical driver */
+    SIM_RLOAD,   /* rests low; an edge can make waiting registers take effect */
 };
 
 struct sim_pin {
@@ -28,6 +29,13 @@ struct sim_edge {
     double fraction; /* of a tick, from 0 up to 1; only pixel-rate pins have one */
     unsigned pin;    /* index in the pins of struct sim */
     enum sim_level level;
+};
+
+/* Consecutive lines of one length, from the board's timing master. */
+struct sim_stretch {
+    int64_t lines; /* 0: the field has no more */
+    int64_t line_pixels;
+    int64_t vd_delay_pixels; /* how long after HD the VD edge comes; read for line 0 only */
 };
 
 struct sim_setup {
@@ -45,6 +53,12 @@ struct sim_setup {
     void (*on_edge)(void *context, const struct sim_edge *edge);
     /* A rule of the data sheet was broken, or the chip was asked for what is not simulated. */
     void (*on_breach)(void *context, int64_t tick, const char *rule);
+    /*
+     * Optional, with external_sync, for a slave whose programs hold no lengths. As a field begins,
+     * and is already counted in `fields`, it is asked for each stretch in turn: the one that starts
+     * at `line`, counted from 0. `program` is the chip's number for the field that it will run.
+     */
+    struct sim_stretch (*external_stretch)(void *context, unsigned program, int64_t line);
 };
 
 struct sim;

@@ -60,7 +60,7 @@ struct bench *bench_open(const char *chip, const char *overlay, int64_t clock_hz
                          bool external_sync)
 {
     struct bench *bench = must_alloc(1, sizeof *bench);
-    struct sim_setup setup = {clock_hz, external_sync, bench, record_edge, record_breach};
+    struct sim_setup setup = {clock_hz, external_sync, bench, record_edge, record_breach, NULL};
     struct error error;
 
     bench->map = load_map(chip, overlay, &error);

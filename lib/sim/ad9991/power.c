@@ -218,6 +218,8 @@ void sim9991_input(struct chip *chip, enum sim_input input, bool level)
     case SIM_VDRIVER:
         set_vdriver(chip, level);
         break;
+    case SIM_RLOAD:
+        break;
     }
     sim9991_obey_controls(chip);
 }

@@ -197,6 +197,8 @@ void sim9992_input(struct chip *chip, enum sim_input input, bool level)
     case SIM_VDRIVER:
         set_vdriver(chip, level);
         break;
+    case SIM_RLOAD:
+        break;
     }
     sim9992_obey_controls(chip);
 }

@@ -1,0 +1,146 @@
+/*
+ * The pixel-rate clocks. Each rests at one level, and may begin one pulse in a pixel. Blanking and
+ * skipping take away whole pulses, so a pulse that ends in the next pixel is never cut.
+ */
+#include "lib/sim/vsp01m/chip.h"
+
+/* Table 2: where the edges lie with a step of 0, in hundredths of a pixel after RG rises. */
+enum {
+    RG_FALL_PHASE = 25,
+    H_FIRST_PHASE = 50,   /* H1 falls and H2 rises */
+    H_SECOND_PHASE = 100, /* H1 rises and H2 falls */
+    SHP_FALL_PHASE = 25,
+    SHP_RISE_PHASE = 50,
+    SHD_FALL_PHASE = 67,
+    SHD_RISE_PHASE = 92,
+    ADCCK_HIGH_PHASES = 50,
+};
+
+#define H_CLOCKS (PIN_BIT(PIN_H1) | PIN_BIT(PIN_H2))
+#define SKIPPED_CLOCKS (PIN_BIT(PIN_RG) | PIN_BIT(PIN_SHP) | PIN_BIT(PIN_SHD))
+
+static int stepped(const struct chip *chip, int phase, const struct reg *step)
+{
+    return phase + simvsp_signed(chip, &(struct spread){{step}});
+}
+
+void simvsp_place_pulses(struct chip *chip)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+    int adcck =
+        (simvsp_signed(chip, &fixed->adcck_delay) % PIXEL_PHASES + PIXEL_PHASES) % PIXEL_PHASES;
+    const struct pulse pulses[CLOCKS] = {
+        {stepped(chip, H_FIRST_PHASE, fixed->hg1_fall),
+         stepped(chip, H_SECOND_PHASE, fixed->hg1_rise)},
+        {stepped(chip, H_FIRST_PHASE, fixed->hg2_rise),
+         stepped(chip, H_SECOND_PHASE, fixed->hg2_fall)},
+        {0, stepped(chip, RG_FALL_PHASE, fixed->rg_fall)},
+        {stepped(chip, SHP_FALL_PHASE, fixed->shp_fall),
+         stepped(chip, SHP_RISE_PHASE, fixed->shp_rise)},
+        {stepped(chip, SHD_FALL_PHASE, fixed->shd_fall),
+         stepped(chip, SHD_RISE_PHASE, fixed->shd_rise)},
+        {adcck, adcck + ADCCK_HIGH_PHASES},
+    };
+
+    for (size_t i = 0; i < CLOCKS; i++)
+        chip->settings.pulses[i] = pulses[i];
+}
+
+/* HBLK, HDIV and the clamps are active low, and do nothing unless they are enabled. */
+static bool asserted(const struct chip *chip, unsigned pin)
+{
+    return has_pin(chip->settings.enabled_pins & ~chip->outputs, pin);
+}
+
+static bool counts_pixels(const struct chip *chip)
+{
+    return chip->generator.in_field && !simvsp_stopped(chip);
+}
+
+static bool h_parked(const struct chip *chip)
+{
+    return !chip->generator.in_field || active(chip, chip->entries.fixed.hg_enable);
+}
+
+/* Table 25. */
+static bool h_runs(const struct chip *chip)
+{
+    return !h_parked(chip) && counts_pixels(chip) && !chip->afe_in_standby;
+}
+
+static bool skips_pixel(const struct chip *chip)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+    const struct generator *generator = &chip->generator;
+    int64_t pixel =
+        generator->clock - generator->line.start_clock - active(chip, fixed->pix_skip_start);
+
+    if (!counts_pixels(chip) ||
+        (active(chip, fixed->pix_skip_clpdm) && asserted(chip, PIN_CLPDM)) ||
+        (active(chip, fixed->pix_skip_clpob) && asserted(chip, PIN_CLPOB)))
+        return false;
+    return pixel > 0 && pixel % (active(chip, fixed->pix_skip_ratio) + 1) != 0;
+}
+
+/* The clocks that begin a pulse in the present pixel. */
+uint64_t simvsp_pulsing_clocks(const struct chip *chip)
+{
+    uint64_t clocks = PIN_BIT(PIN_ADCCK);
+
+    if (chip->afe_in_standby)
+        return 0;
+    if (!skips_pixel(chip))
+        clocks |= SKIPPED_CLOCKS;
+    if (h_runs(chip) && !asserted(chip, PIN_HBLK) && !asserted(chip, PIN_HDIV))
+        clocks |= H_CLOCKS;
+    return clocks;
+}
+
+/* From the fall of HDIV, the H clocks rest for half of each divided period and then pulse. */
+static bool in_divided_pulse(const struct chip *chip)
+{
+    const struct reg *hg_div = chip->entries.fixed.hg_div;
+    int64_t half_pixels = active(chip, hg_div) ? active(chip, hg_div) : reg_max(hg_div) + 1;
+
+    return h_runs(chip) && asserted(chip, PIN_HDIV) &&
+           (chip->generator.clock - chip->generator.hdiv_fall_clock) / half_pixels % 2 != 0;
+}
+
+static bool in_pulse(const struct chip *chip, unsigned pin, int phase)
+{
+    const struct pulse *pulse = &chip->settings.pulses[pin - PIN_H1];
+
+    if (has_pin(chip->earlier_pulses, pin) && phase + PIXEL_PHASES < pulse->end)
+        return true;
+    if (has_pin(H_CLOCKS, pin) && in_divided_pulse(chip))
+        return true;
+    return phase >= pulse->begin && phase < pulse->end && has_pin(simvsp_pulsing_clocks(chip), pin);
+}
+
+bool simvsp_clock_is_high(const struct chip *chip, unsigned pin, int phase)
+{
+    bool pulses_low = pin == PIN_H1 || pin == PIN_SHP || pin == PIN_SHD;
+
+    if (has_pin(H_CLOCKS, pin) && h_parked(chip))
+        return pin == PIN_H1 && !active(chip, chip->entries.fixed.hg1_pol);
+    if (chip->afe_in_standby)
+        return pin == PIN_H1 || pin == PIN_SHP;
+    return in_pulse(chip, pin, phase) != pulses_low;
+}
+
+/* The first later phase at which a clock may change, or PIXEL_PHASES. */
+int simvsp_next_phase(const struct chip *chip, int phase)
+{
+    int next = PIXEL_PHASES;
+
+    for (size_t i = 0; i < CLOCKS; i++) {
+        const struct pulse *pulse = &chip->settings.pulses[i];
+        int edges[] = {pulse->begin, pulse->end % PIXEL_PHASES};
+
+        for (size_t j = 0; j < COUNT_OF(edges); j++) {
+            if (edges[j] > phase && edges[j] < next)
+                next = edges[j];
+        }
+    }
+    return next;
+}

@@ -1,0 +1,122 @@
+/* From the generator's levels to the pins: enables, standby, the field index and the monitors. */
+#include "lib/sim/vsp01m/chip.h"
+
+/* clang-format off */
+const struct sim_pin simvsp_pins[PINS] = {
+    {"V0N", false}, {"V1N", false}, {"V2N", false}, {"V3N", false}, {"V4N", false},
+    {"V5N", false}, {"V6N", false}, {"V7N", false}, {"V8N", false}, {"V9N", false},
+    {"V10N", false}, {"V11N", false}, {"V12N", false},
+    {"P0", false}, {"P1", false}, {"P2", false}, {"P3", false}, {"P4", false}, {"P5", false},
+    {"CLPDM", false}, {"CLPOB", false}, {"PBLK", false}, {"HBLK", false}, {"HDIV", false},
+    {"VD", false}, {"HD", false},
+    {"FIELD", false}, {"SUBN", false}, {"STROBE", false}, {"MSHUT", false},
+    {"SUBSW1", false}, {"SUBSW2", false},
+    {"H1", true}, {"H2", true}, {"RG", true}, {"SHP", true}, {"SHD", true}, {"ADCCK", true},
+    {"HL", true}, {"H1B", true}, {"H2B", true}, {"TPP", true}, {"TPD", true},
+};
+/* clang-format on */
+
+/* For HA words and VA instructions. A slave's VD and HD are inputs, which they cannot drive. */
+void simvsp_drive(struct chip *chip, uint64_t pins, uint64_t levels)
+{
+    struct generator *generator = &chip->generator;
+
+    if (!generator->master)
+        pins &= ~SYNC_MASK;
+    if ((generator->levels ^ levels) & pins & (V_MASK | P_MASK))
+        generator->loop.unsettled = true;
+    generator->levels = merge_levels(generator->levels, pins, levels);
+}
+
+/* Table 43. */
+static bool field_is_high(const struct chip *chip)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+    bool even = active(chip, fixed->field_set) ? active(chip, fixed->odd_even) != 0
+                                               : chip->generator.field.even_by_phase;
+
+    return even != (active(chip, fixed->field_pol) != 0);
+}
+
+static uint64_t find_outputs(const struct chip *chip)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+    const struct generator *generator = &chip->generator;
+    uint64_t outputs = RESTING_LEVELS;
+
+    if (generator->in_field)
+        outputs = merge_levels(outputs, chip->settings.enabled_pins,
+                               with_level(generator->levels, PIN_FIELD, field_is_high(chip)));
+    if (active(chip, fixed->master_slave))
+        return outputs;
+    if (generator->running)
+        return merge_levels(outputs, SYNC_MASK, generator->levels);
+    return active(chip, fixed->vd_hd_trg_edge) ? outputs : outputs | SYNC_MASK;
+}
+
+/* Once all that falls on one moment is done. Returns the slow pins that changed. */
+uint64_t simvsp_settle_outputs(struct chip *chip)
+{
+    struct generator *generator = &chip->generator;
+    uint64_t changed = chip->outputs ^ find_outputs(chip);
+
+    chip->outputs ^= changed;
+    generator->line.baseline.changed_pins |= changed;
+    generator->loop.baseline.changed_pins |= changed;
+    if (has_pin(changed & ~chip->outputs, PIN_HDIV))
+        generator->hdiv_fall_clock = generator->clock;
+    if (changed & (V_MASK | P_MASK))
+        simvsp_judge_vdriver_inputs(chip, changed);
+    return changed;
+}
+
+/* Table 28. PINS if the monitor pin shows nothing. */
+static unsigned monitored_pin(const struct chip *chip, bool is_tpp)
+{
+    const struct constants *constants = &chip->entries.constants;
+    uint32_t select = active(chip, chip->entries.fixed.monitor_pin_select);
+
+    if (!active(chip, chip->entries.fixed.monitor_pin))
+        return PINS;
+    if (select == constants->monitor_shp_shd)
+        return is_tpp ? PIN_SHP : PIN_SHD;
+    if (select == constants->monitor_clpob_clpdm)
+        return is_tpp ? PIN_CLPOB : PIN_CLPDM;
+    if (select == constants->monitor_pblk_hdiv)
+        return is_tpp ? PIN_PBLK : PIN_HDIV;
+    return select == constants->monitor_hblk && is_tpp ? PIN_HBLK : PINS;
+}
+
+static enum sim_level level_of(bool high)
+{
+    return high ? SIM_HIGH : SIM_LOW;
+}
+
+/* At a phase of the present tick. */
+enum sim_level simvsp_level(const struct chip *chip, unsigned pin, int phase)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+
+    switch (pin) {
+    case PIN_VD:
+    case PIN_HD:
+        if (!active(chip, fixed->master_slave) && !chip->sim.setup.external_sync)
+            return SIM_FLOATING;
+        break;
+    case PIN_HL:
+        return simvsp_level(chip, PIN_H1, phase);
+    case PIN_H1B:
+    case PIN_H2B:
+        if (!active(chip, fixed->hgb_enable))
+            return SIM_FLOATING;
+        return simvsp_level(chip, pin == PIN_H1B ? PIN_H1 : PIN_H2, phase);
+    case PIN_TPP:
+    case PIN_TPD:
+        pin = monitored_pin(chip, pin == PIN_TPP);
+        return pin == PINS ? SIM_LOW : simvsp_level(chip, pin, phase);
+    default:
+        break;
+    }
+    return level_of(pin < SLOW_PINS ? has_pin(chip->outputs, pin)
+                                    : simvsp_clock_is_high(chip, pin, phase));
+}
