@@ -43,7 +43,8 @@ static void print_range(const struct member *range)
 
 static void print_info(const struct node *info)
 {
-    struct node modes = node_get(info, "modes"), ranges = node_get(info, "ranges");
+    struct node modes = node_get(info, "modes"), ranges = node_get(info, "ranges"),
+                memory = node_get(info, "memory");
     struct node capabilities = node_get(info, "capabilities");
     struct hint has = {""};
 
@@ -62,6 +63,9 @@ static void print_info(const struct node *info)
     print_row("has", "%s", has.text);
     node_foreach (range, &ranges)
         print_range(&range);
+    node_foreach (use, &memory)
+        print_row("memory", "%lld of %lld %s", (long long)get_integer(&use.node, "used", 0),
+                  (long long)get_integer(&use.node, "size", 0), use.key);
     print_row("unconfirmed", "%s", text_of(info, "unconfirmed").text);
 }
 

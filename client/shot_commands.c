@@ -300,10 +300,12 @@ const struct command shot_commands[] = {
      "  --strobe[=WIDTH]   light the strobe for the exposure, or for its first WIDTH\n"
      "  --shutter          end the exposure with the mechanical shutter\n"
      "  --vsub             switch the substrate bias\n"
+     "  --stop-clocks      stop the timing generator for most of a long exposure\n"
      "  --fine             step the exposure by a pixel, not by a line\n"
      "  --no-wait          leave the shot running\n"
      "It fails unless the shot completes with no frame spoiled.",
-     1, 1, "count delay interval at mode", "trigger strobe shutter vsub fine no_wait", expose},
+     1, 1, "count delay interval at mode", "trigger strobe shutter vsub fine stop_clocks no_wait",
+     expose},
     {"finish", "[SHOT]", "Ends a bulb exposure and reads it out.", 0, 1, .run = finish},
     {"abort", "[SHOT]", "Stops the shot.", 0, 1, .run = abort_shot},
     {0},

@@ -58,6 +58,7 @@ libcore_a_SOURCES = \
 
 include lib/chips/ad9991/local.mk
 include lib/chips/ad9992/local.mk
+include lib/chips/vsp01m/local.mk
 include lib/sim/ad9991/local.mk
 include lib/sim/ad9992/local.mk
 include lib/sim/vsp01m/local.mk

@@ -116,8 +116,10 @@ static const struct schema settings_params = {
         {"exposure", SCHEMA_DURATION, "Of live frames; up to the frame period.",
          RANGE(0, LONGEST_SECONDS)},
         {"frame_period", SCHEMA_DURATION, "0 is the mode's shortest.", RANGE(0, LONGEST_SECONDS)},
-        {"gain_db", SCHEMA_NUMBER}, {"cds_gain_db", SCHEMA_NUMBER},
-        {"black_level", SCHEMA_NUMBER, "In counts of the ADC."}, DRY_RUN_MEMBER),
+        {"gain_db", SCHEMA_NUMBER,
+         .summary = "`info` lists the chip's settings, which can be more than these."},
+        {"cds_gain_db", SCHEMA_NUMBER}, {"black_level", SCHEMA_NUMBER, "In counts of the ADC."},
+        DRY_RUN_MEMBER),
     ITEM(NULL, SCHEMA_NUMBER)};
 
 #define SETTINGS_RESULT(...) \

@@ -45,6 +45,8 @@ static void put_capabilities(json_object *out, const struct plan *plan)
     put_bool(out, "lut", driver->gpo);
     for (size_t i = 0; i < OUTPUT_COUNT; i++)
         put_bool(out, output_names[i], plan->camera->outputs[i].pin.json);
+    put_bool(out, "stop_clocks", driver->stops_clocks && plan->camera->master);
+    put_bool(out, "flashes", driver->most_flashes > 1);
     put_bool(out, "trigger", plan->camera->lines[LINE_TRIGGER].wired);
 }
 
@@ -85,6 +87,17 @@ static void put_ranges(json_object *out, const struct plan *plan)
     put_integer(standby, "max", plan->chip->driver->standby_levels);
 }
 
+static void put_memory(json_object *out, const struct chip *chip)
+{
+    for (const struct memory_use *use = chip->memory; use < chip->memory + chip->memory_count;
+         use++) {
+        json_object *entry = put_object(out, use->what);
+
+        put_integer(entry, "used", (int64_t)use->used);
+        put_integer(entry, "size", (int64_t)use->size);
+    }
+}
+
 static bool info(struct call *call, struct error *error)
 {
     json_object *out = call->result;
@@ -102,6 +115,7 @@ static bool info(struct call *call, struct error *error)
     put_modes(put_object(out, "modes"), plan);
     put_capabilities(put_object(out, "capabilities"), plan);
     put_ranges(put_object(out, "ranges"), plan);
+    put_memory(put_object(out, "memory"), plan->chip);
     put(out, "unconfirmed", chip_unconfirmed(plan->chip));
     plan_free(plan);
     return true;
@@ -146,17 +160,20 @@ static const struct schema mode = {NULL, SCHEMA_OBJECT,
 
 const struct method status_methods[] = {
     {"info", "What this camera is, and what it can do.", NO_PARAMS,
-     OBJECT_OF({"version", SCHEMA_STRING}, {"chip", SCHEMA_STRING}, {"sensor", SCHEMA_STRING},
-               {"simulated", SCHEMA_BOOL}, {"pixel_clock", SCHEMA_INTEGER, "In hertz."},
-               {"adc_bits", SCHEMA_INTEGER}, {"sync", SCHEMA_STRING, CHOICES("master", "slave")},
-               {"modes", SCHEMA_OBJECT,
-                "By name: `fields`, `lines` and the shortest `frame_period`.", .item = &mode},
-               {"capabilities", SCHEMA_OBJECT, "What the chip and the board have.",
-                ITEM(NULL, SCHEMA_BOOL)},
-               {"ranges", SCHEMA_OBJECT, "`min` and `max` of each setting, in the present mode.",
-                .item = &range},
-               {"unconfirmed", SCHEMA_ARRAY, "Registers in use whose position is a guess.",
-                ITEM(NULL, SCHEMA_STRING)}),
+     OBJECT_OF(
+         {"version", SCHEMA_STRING}, {"chip", SCHEMA_STRING}, {"sensor", SCHEMA_STRING},
+         {"simulated", SCHEMA_BOOL}, {"pixel_clock", SCHEMA_INTEGER, "In hertz."},
+         {"adc_bits", SCHEMA_INTEGER}, {"sync", SCHEMA_STRING, CHOICES("master", "slave")},
+         {"modes", SCHEMA_OBJECT, "By name: `fields`, `lines` and the shortest `frame_period`.",
+          .item = &mode},
+         {"capabilities", SCHEMA_OBJECT, "What the chip and the board have.",
+          ITEM(NULL, SCHEMA_BOOL)},
+         {"ranges", SCHEMA_OBJECT, "`min` and `max` of each setting, in the present mode.",
+          .item = &range},
+         {"memory", SCHEMA_OBJECT, "`used` and `size` of each kind of the chip's timing memory.",
+          ITEM(NULL, SCHEMA_OBJECT, MEMBERS({"used", SCHEMA_INTEGER}, {"size", SCHEMA_INTEGER}))},
+         {"unconfirmed", SCHEMA_ARRAY, "Registers in use whose position is a guess.",
+          ITEM(NULL, SCHEMA_STRING)}),
      info},
     {"status", "What it is doing.", NO_PARAMS,
      OBJECT_OF({"state", SCHEMA_STRING, .choices = power_names},

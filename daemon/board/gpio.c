@@ -65,8 +65,8 @@ static bool request_line(struct gpio *gpio, enum line which, struct error *error
     int result;
 
     if (which != LINE_VD && which != LINE_TRIGGER)
-        result =
-            gpiod_line_request_output(line, CONSUMER, (which != LINE_VDRIVER) != wiring->inverted);
+        result = gpiod_line_request_output(
+            line, CONSUMER, (which == LINE_SYNC || which == LINE_RESET) != wiring->inverted);
     else if ((which == LINE_VD) != wiring->inverted)
         result = gpiod_line_request_falling_edge_events(line, CONSUMER);
     else

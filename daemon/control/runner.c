@@ -133,6 +133,11 @@ static void note_late(struct runner *runner, bool taken)
     pthread_mutex_unlock(&runner->lock);
 }
 
+static bool expects_vd(const struct runner *runner)
+{
+    return runner->plan->sees_vd && !runner->plan->timeline.next.stopped;
+}
+
 /* Takes the steps of the field that has just been begun. */
 static bool serve_field(struct runner *runner, struct error *error)
 {
@@ -144,7 +149,7 @@ static bool serve_field(struct runner *runner, struct error *error)
         if (!player_play(runner->player, steps->items, steps->restart_count, error))
             return false;
         pthread_mutex_lock(&runner->lock);
-        timeline->start_ns = board_now(runner->board);
+        timeline->start_ns = board_now(runner->board) - steps->restart_lag_ns;
         runner->echo_until_ns = timeline->start_ns + ECHO_NS;
         pthread_mutex_unlock(&runner->lock);
     }
@@ -155,9 +160,8 @@ static bool serve_field(struct runner *runner, struct error *error)
     int64_t now_ns = board_now(runner->board), end_ns = timeline_next_start_ns(timeline);
     if (steps->count && now_ns >= end_ns - MARGIN_NS)
         note_late(runner, in_time);
-    runner->vd_deadline_ns = runner->plan->sees_vd
-                                 ? max64(end_ns, now_ns) + player_vd_patience_ns(runner->player)
-                                 : end_ns;
+    runner->vd_deadline_ns =
+        expects_vd(runner) ? max64(end_ns, now_ns) + player_vd_patience_ns(runner->player) : end_ns;
     return true;
 }
 
@@ -222,7 +226,7 @@ static bool turn(struct runner *runner, struct error *error)
     /* A chattering trigger line must not keep the deadline from being seen. */
     if (event != BOARD_TIMEOUT && (edge_ns < runner->vd_deadline_ns || event == BOARD_WOKEN))
         return true;
-    if (!runner->plan->sees_vd)
+    if (!expects_vd(runner))
         return on_vd(runner, runner->vd_deadline_ns, error);
     return failure(error, ERROR_FAULT, "VD was lost: field %lld is %s overdue",
                    (long long)plan_field(runner->plan) + 1,

@@ -13,7 +13,7 @@ enum { USUAL_SPI_HZ = 10000000 };
 /* The shutter words of each field are sent after its gate line. */
 #define LEAST_AFTER_GATE_NS (500 * NS_PER_US)
 
-const char *const line_names[] = {"vd", "sync", "reset", "trigger", "vdriver", NULL};
+const char *const line_names[] = {"vd", "sync", "reset", "trigger", "vdriver", "rload", NULL};
 const char *const output_names[] = {"strobe", "shutter", "vsub", NULL};
 
 static char *read_path(const struct node *object, const char *key)
@@ -162,6 +162,15 @@ struct camera *camera_load(const char *path, struct error *error)
         return camera;
     camera_free(camera);
     return NULL;
+}
+
+int camera_signal_on(const struct camera *camera, const char *pin)
+{
+    for (size_t i = 0; i < camera->sensor->signal_count; i++) {
+        if (strcmp(json_object_get_string(camera->pins[i].json), pin) == 0)
+            return (int)i;
+    }
+    return -1;
 }
 
 void camera_free(struct camera *camera)

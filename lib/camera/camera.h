@@ -6,7 +6,7 @@
 #define BUILTIN_CAMERA "builtin:cameras/icx204-ad9992.json"
 
 /* The host's GPIO lines. */
-enum line { LINE_VD, LINE_SYNC, LINE_RESET, LINE_TRIGGER, LINE_VDRIVER, LINE_COUNT };
+enum line { LINE_VD, LINE_SYNC, LINE_RESET, LINE_TRIGGER, LINE_VDRIVER, LINE_RLOAD, LINE_COUNT };
 extern const char *const line_names[];
 
 struct line_wiring {
@@ -53,3 +53,6 @@ extern const struct schema camera_schema;
 
 struct camera *camera_load(const char *path, struct error *error);
 void camera_free(struct camera *camera);
+
+/* The signal on that pin of the chip, or -1. */
+int camera_signal_on(const struct camera *camera, const char *pin);

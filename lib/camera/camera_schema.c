@@ -36,6 +36,8 @@ static const struct schema lines[] = {
     {"vdriver", SCHEMA_OBJECT, "Out: high powers the vertical driver.",
      MEMBERS(LINE_MEMBERS, {"settle", SCHEMA_DURATION,
                             "The time that its supplies need to rise or fall.", RANGE(0, 1)})},
+    {"rload", SCHEMA_OBJECT, "Out: a high pulse loads the analog settings, in place of VD.",
+     MEMBERS(LINE_MEMBERS)},
     {0},
 };
 
@@ -65,7 +67,8 @@ const struct schema camera_schema = {
                        ITEM(NULL, SCHEMA_INTEGER, RANGE(-255, 255))}))},
         {"drive_ma", SCHEMA_OBJECT, "Drive current of the H and RG pins.",
          ITEM(NULL, SCHEMA_NUMBER, RANGE(0, 100))},
-        {"h1_blanked", SCHEMA_STRING, "H1 during HBLK; low if absent.", CHOICES("low", "high")},
+        {"h1_blanked", SCHEMA_STRING,
+         "H1 during HBLK; low if absent, where the chip has the choice.", CHOICES("low", "high")},
         {"startup", SCHEMA_OBJECT, "The mode, and any parameter of settings.set.",
          MEMBERS({"mode", SCHEMA_STRING, .summary = "The sensor's default_mode if absent."},
                  {"exposure", SCHEMA_DURATION, RANGE(0, 86400)},

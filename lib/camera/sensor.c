@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "lib/camera/edges.h"
 #include "lib/camera/reading.h"
 #include "lib/camera/sequence.h"
 
@@ -22,19 +23,21 @@ static bool read_signal(struct sensor *sensor, const struct member *entry, struc
 {
     size_t index = sensor->signal_count++;
     struct signal *signal = &sensor->signals[index];
-    struct node pulse = node_get(&entry->node, "pulse");
+    struct node pulse = node_get(&entry->node, "pulse"), lines = node_get(&entry->node, "lines");
     int kind = names_find(names_of_list(kind_names), get_string(&entry->node, "kind", ""));
 
     *signal = (struct signal){entry->key, entry->node, (enum signal_kind)kind,
                               get_integer(&entry->node, "idle", 0) != 0};
     sensor->still.start[index] = signal->idle;
     if (signal->kind != SIGNAL_SUBSTRATE)
-        return !pulse.json || bad_node(&pulse, error, "belongs only to the substrate signal");
+        return (!pulse.json && !lines.json) || bad_node(pulse.json ? &pulse : &lines, error,
+                                                        "belongs only to the substrate signal");
     if (span_used(sensor->substrate_pulse))
         return bad_node(&entry->node, error, "is a second substrate signal; there can be one");
     if (!pulse.json)
         return bad_node(&pulse, error, "is missing; it must be [from, to], in pixels");
     sensor->substrate = index;
+    sensor->most_substrate_lines = get_integer(&entry->node, "lines", INT32_MAX);
     return read_span(&pulse, &sensor->substrate_pulse, error);
 }
 
@@ -62,7 +65,28 @@ static bool read_pattern(struct sensor *sensor, const struct member *entry, stru
     return true;
 }
 
-static bool read_region(const struct sensor *sensor, struct field *field, const struct node *node,
+static bool read_zoom(struct sensor *sensor, struct field *field, struct region *region,
+                      struct error *error)
+{
+    struct node zoom = node_get(&region->node, "zoom");
+    struct node regions = node_get(&field->node, "regions");
+
+    if (!json_object_get_boolean(zoom.json))
+        return true;
+    region->zoom = 1;
+    for (const struct region *before = field->regions; before < region; before++)
+        region->zoom += before->zoom > 0;
+    sensor_note_use(sensor, FEATURE_ZOOM, &zoom);
+    if (!region->sweep || pattern_last_toggle(region->sequence->pattern) < 0 ||
+        region->sequence->multiplier)
+        return bad_node(&zoom, error, "belongs only to a sweep that repeats a pattern");
+    if (field->region_count == node_count(&regions))
+        return bad_node(&zoom, error, "cannot be in a field's last region");
+    return region->zoom <= 2 ||
+           bad_node(&zoom, error, "can be in two regions of a field, and no more");
+}
+
+static bool read_region(struct sensor *sensor, struct field *field, const struct node *node,
                         struct error *error)
 {
     struct region *region = &field->regions[field->region_count++];
@@ -90,7 +114,7 @@ static bool read_region(const struct sensor *sensor, struct field *field, const 
                               .sequence = &sensor->sequences[index],
                               .sweep = get_bool(node, "sweep", false)};
     field->last_line_pixels = region->line_pixels;
-    return true;
+    return read_zoom(sensor, field, region, error);
 }
 
 static bool read_gate(struct sensor *sensor, struct field *field, struct error *error)

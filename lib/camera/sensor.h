@@ -36,6 +36,16 @@ struct spans {
     struct span at[MAX_SPANS];
 };
 
+/* Of spans that include both their ends. */
+static inline bool spans_include(const struct spans *spans, int64_t value)
+{
+    for (size_t i = 0; i < spans->count; i++) {
+        if (value >= spans->at[i].from && value <= spans->at[i].to)
+            return true;
+    }
+    return false;
+}
+
 /* What only some chips can do. */
 enum feature {
     FEATURE_ALTERNATION,
@@ -46,6 +56,9 @@ enum feature {
     FEATURE_GATE_PATTERN,
     FEATURE_SECOND_GATE_LINE,
     FEATURE_CLPOB_MASKS,
+    FEATURE_CLPDM,
+    FEATURE_HDIV,
+    FEATURE_ZOOM,
     FEATURE_COUNT
 };
 
@@ -73,7 +86,7 @@ struct sequence {
     int64_t multiplier;     /* of the toggles' positions; 0 for none */
     struct spans holds;     /* the pattern pauses */
     struct toggles hblk[2]; /* on even lines, and on odd ones */
-    struct span clpob, pblk;
+    struct span clpob, pblk, clpdm, hdiv;
 };
 
 struct region {
@@ -82,6 +95,7 @@ struct region {
     int64_t line_pixels;
     const struct sequence *sequence;
     bool sweep; /* the repeats run on across line ends */
+    int zoom;   /* 1 or 2: that setting says how many of the sweep's repeats are made; or 0 */
 };
 
 struct field {
@@ -122,6 +136,7 @@ struct sensor {
     struct pattern still;            /* for sequences without one */
     size_t substrate;                /* which signal */
     struct span substrate_pulse;
+    int64_t most_substrate_lines; /* before each exposure */
 };
 
 extern const struct schema sensor_schema;

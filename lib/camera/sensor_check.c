@@ -49,6 +49,8 @@ static bool check_sequence(const struct sensor *sensor, const struct sequence *s
     }
     if (!check_in_line(sequence, "hold", holds ? sequence->holds.at[holds - 1].to : 0, error) ||
         !check_in_line(sequence, "clpob", sequence->clpob.to, error) ||
+        !check_in_line(sequence, "clpdm", sequence->clpdm.to, error) ||
+        !check_in_line(sequence, "hdiv", sequence->hdiv.to, error) ||
         !check_in_line(sequence, "pblk", sequence->pblk.to, error))
         return false;
     if (max64(sequence->clpob.from, sequence->pblk.from) <

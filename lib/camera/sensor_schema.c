@@ -16,7 +16,10 @@ static const struct schema signal = {
     MEMBERS({"kind", SCHEMA_STRING, REQUIRED, CHOICES("transfer", "gate", "substrate")},
             {"idle", SCHEMA_INTEGER, "The level between pulses, at the V-driver's input.", REQUIRED,
              RANGE(0, 1)},
-            SPAN("pulse", "The substrate pulse in a line: [from, to]."))};
+            SPAN("pulse", "The substrate pulse in a line: [from, to]."),
+            {"lines", SCHEMA_INTEGER,
+             "The most lines with that pulse before an exposure; all if absent.",
+             RANGE(1, ANY_COUNT)})};
 
 static const struct schema pattern = {
     NULL, SCHEMA_OBJECT,
@@ -45,13 +48,17 @@ static const struct schema sequence = {
                      {NULL, SCHEMA_OBJECT,
                       MEMBERS({"even", HBLK_EDGES, REQUIRED}, {"odd", HBLK_EDGES, REQUIRED})})},
             SPAN("clpob", "The optical black clamp: [from, to]."),
+            SPAN("clpdm", "The dummy-pixel clamp: [from, to]."),
+            SPAN("hdiv", "Where the H clocks run slowly: [from, to]."),
             SPAN("pblk", "Preblanking: [from, to]."))};
 
 static const struct schema region = {
     NULL, SCHEMA_OBJECT,
     MEMBERS({"line", SCHEMA_INTEGER, "Its first line.", REQUIRED, RANGE(0, ANY_COUNT)},
             {"sequence", SCHEMA_STRING, REQUIRED},
-            {"sweep", SCHEMA_BOOL, .summary = "The repeats run once, on across line ends."})};
+            {"sweep", SCHEMA_BOOL, .summary = "The repeats run once, on across line ends."},
+            {"zoom", SCHEMA_BOOL,
+             .summary = "A setting says how many of the sweep's repeats are made."})};
 
 static const struct schema gate[] = {
     {"line", SCHEMA_INTEGER, REQUIRED, RANGE(0, ANY_COUNT)},

@@ -68,6 +68,7 @@ static bool read_horizontal(struct sensor *sensor, const struct node *node,
 {
     struct node hblk = node_get(node, "hblk");
     struct node clpob = node_get(node, "clpob"), pblk = node_get(node, "pblk");
+    struct node clpdm = node_get(node, "clpdm"), hdiv = node_get(node, "hdiv");
     bool alternates = node_is(&hblk, json_type_object);
 
     for (size_t odd = 0; odd < 2; odd++) {
@@ -78,7 +79,10 @@ static bool read_horizontal(struct sensor *sensor, const struct node *node,
     }
     if (alternates)
         sensor_note_use(sensor, FEATURE_HBLK_ALTERNATION, &hblk);
-    return read_span(&clpob, &sequence->clpob, error) && read_span(&pblk, &sequence->pblk, error);
+    sensor_note_use(sensor, FEATURE_CLPDM, &clpdm);
+    sensor_note_use(sensor, FEATURE_HDIV, &hdiv);
+    return read_span(&clpob, &sequence->clpob, error) && read_span(&pblk, &sequence->pblk, error) &&
+           read_span(&clpdm, &sequence->clpdm, error) && read_span(&hdiv, &sequence->hdiv, error);
 }
 
 bool read_sequence(struct sensor *sensor, const struct member *entry, struct error *error)

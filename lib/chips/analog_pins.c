@@ -15,6 +15,7 @@ bool read_edges(const struct camera *camera, struct edge_setting *edges, size_t 
             return false;
 
         struct edge_setting *edge = &edges[index];
+        struct span range = span_used(edge->range) ? edge->range : (struct span){least, most};
         if (node_is(&member.node, json_type_array) != (edge->count == 2))
             return bad_node(&member.node, error, "must be %s",
                             edge->count == 2 ? "[rising, falling]" : "a single position");
@@ -22,10 +23,10 @@ bool read_edges(const struct camera *camera, struct edge_setting *edges, size_t 
             struct node node = edge->count == 2 ? node_at(&member.node, i) : member.node;
 
             edge->steps[i] = (int64_t)node_number(&node);
-            if (edge->steps[i] < least || edge->steps[i] > most)
+            if (edge->steps[i] < range.from || edge->steps[i] > range.to)
                 return bad_node(&node, error,
-                                "must be from %" PRId64 " to %" PRId64 ", not %" PRId64, least,
-                                most, edge->steps[i]);
+                                "must be from %" PRId64 " to %" PRId64 ", not %" PRId64, range.from,
+                                range.to, edge->steps[i]);
         }
     }
     return true;

@@ -7,7 +7,8 @@
 struct edge_setting {
     const char *name;
     size_t count;
-    int64_t steps[2]; /* the default, and then the camera's */
+    int64_t steps[2];  /* the default, and then the camera's */
+    struct span range; /* if it has one of its own; both ends included */
 };
 
 /* Each step must be from `least` to `most`. */

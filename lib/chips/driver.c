@@ -7,20 +7,22 @@
 
 #include "lib/base/units.h"
 
-extern const struct driver ad9991_driver, ad9992_driver;
+extern const struct driver ad9991_driver, ad9992_driver, vsp01m_driver;
 
-static const struct driver *const drivers[] = {&ad9991_driver, &ad9992_driver};
+static const struct driver *const drivers[] = {&ad9991_driver, &ad9992_driver, &vsp01m_driver};
 
 static bool check_features(const struct chip *chip, struct error *error)
 {
     const struct node *uses = chip->camera->sensor->uses;
+    const struct line_wiring *rload = &chip->camera->lines[LINE_RLOAD];
 
     for (unsigned feature = 0; feature < FEATURE_COUNT; feature++) {
         if (uses[feature].json && !(chip->driver->features >> feature & 1))
             return bad_node(&uses[feature], error, "is more than the %s can do in this form",
                             chip->map->chip);
     }
-    return true;
+    return !rload->wired || chip->driver->has_rload ||
+           bad_node(&rload->node, error, "is no pin of the %s", chip->map->chip);
 }
 
 static bool check_clocks(const struct chip *chip, struct error *error)
@@ -142,6 +144,35 @@ bool chip_pin_is(const struct node *pin, const char *name, struct error *error)
 
     return strcmp(given, name) == 0 ||
            bad_node(pin, error, "must be %s on this chip, not \"%.20s\"", name, given);
+}
+
+bool chip_parks(const struct chip *chip, size_t index, bool level, struct error *error)
+{
+    const struct signal *signal = &chip->camera->sensor->signals[index];
+    struct node all = node_get(&chip->camera->root, "parked"),
+                parked = node_get(&all, signal->name);
+
+    if (parked.json && chip->camera->parked[index] != level)
+        return bad_node(&parked, error, "must be %d: the %s parks that pin so", level,
+                        chip->map->chip);
+    return signal->kind == SIGNAL_TRANSFER || signal->idle == level ||
+           bad_node(&signal->node, error,
+                    "idles %s, but the %s parks it %s, which would hold its pulse on; invert it",
+                    level ? "low" : "high", chip->map->chip, level ? "high" : "low");
+}
+
+bool chip_parks_strobe_low(const struct chip *chip, struct error *error)
+{
+    const struct output_wiring *strobe = &chip->camera->outputs[OUTPUT_STROBE];
+
+    return !strobe->rest || bad_node(&strobe->pin, error,
+                                     "parks low, which would light an active-low strobe in "
+                                     "standby; invert it on the board");
+}
+
+void chip_note_memory(struct chip *chip, const char *what, size_t used, size_t size)
+{
+    chip->memory[chip->memory_count++] = (struct memory_use){what, used, size};
 }
 
 bool chip_expect_update(const struct chip *chip, const struct reg *reg, enum update update,

@@ -27,6 +27,12 @@ struct guard {
     const char *advice;
 };
 
+/* How much of something the sensor's timing takes. */
+struct memory_use {
+    const char *what;
+    size_t used, size;
+};
+
 /* A family's own struct begins with this one. It owns no memory, so a copy is a dry run. */
 struct chip {
     const struct driver *driver;
@@ -40,6 +46,8 @@ struct chip {
     struct cycle cycle; /* what it will run from the next field to be written; empty if unknown */
     struct placement placements[MAX_PLACEMENTS];
     size_t placement_count;
+    struct memory_use memory[4];
+    size_t memory_count;
     struct shadow shadow;
 };
 
@@ -51,11 +59,17 @@ struct driver {
     unsigned features;          /* bit n: enum feature n */
     int64_t max_spi_hz;
     int standby_levels;
-    bool times_bursts;         /* has RapidShot and ShotDelay */
+    bool times_bursts;   /* has RapidShot and ShotDelay */
+    size_t most_flashes; /* in an exposure, if that is more than one */
+    bool stops_clocks, has_rload;
     const struct gpo_ops *gpo; /* or NULL */
 
     /* Compiles the camera into the shadow. What the chip cannot do is refused with its limit. */
     bool (*open)(struct chip *chip, struct error *error);
+
+    /* Makes the knobs that were not given (bit n: knob n) agree with those that were. Optional. */
+    bool (*couple_knobs)(const struct chip *chip, double *values, unsigned given,
+                         struct error *error);
 
     /* From off, fault or standby until the timeline's next field begins. */
     void (*power_up)(struct chip *chip, enum power from, const struct timeline *timeline,
@@ -112,6 +126,10 @@ bool chip_changes_cycle(struct chip *chip, const struct cycle *cycle);
 bool chip_pin_number(const struct node *pin, const char *prefix, unsigned count, unsigned *number,
                      struct error *error);
 bool chip_pin_is(const struct node *pin, const char *name, struct error *error);
+/* Refuses a signal that would not be safe at the level at which the chip parks its pin. */
+bool chip_parks(const struct chip *chip, size_t signal, bool level, struct error *error);
+bool chip_parks_strobe_low(const struct chip *chip, struct error *error);
+void chip_note_memory(struct chip *chip, const char *what, size_t used, size_t size);
 /* An overlay can move a register, but the plans are built on when it takes effect. */
 bool chip_expect_update(const struct chip *chip, const struct reg *reg, enum update update,
                         struct error *error);

@@ -4,7 +4,10 @@
 
 double knob_value(const struct knob *knob, size_t step)
 {
-    return knob->values ? knob->values[step] : knob->least + knob->step * (double)step;
+    if (knob->has_off && step == 0)
+        return 0;
+    return knob->values ? knob->values[step]
+                        : knob->least + knob->step * (double)(step - knob->has_off);
 }
 
 uint32_t knob_code(const struct knob *knob, size_t step)
@@ -31,12 +34,18 @@ bool knob_step(const struct knob *knob, double value, uint16_t *step, struct err
     if (knob->values)
         return listed_step(knob, value, step, error);
 
+    *step = 0;
+    if (knob->has_off && value == 0)
+        return true;
+
     /* A data sheet's rounded limit lies less than a step outside the exact one. */
     double exact = (value - knob->least) / knob->step;
-    if (exact <= -1 || exact >= (double)knob->count)
-        return bad_parameter(error, knob->name, "must be from %g to %g, not %g", knob->least,
+    int64_t count = (int64_t)knob->count - knob->has_off;
+    if (exact <= -1 || exact >= (double)count)
+        return bad_parameter(error, knob->name, "must be %sfrom %g to %g, not %g",
+                             knob->has_off ? "0 for off, or " : "", knob->least,
                              knob_value(knob, knob->count - 1), value);
-    *step = (uint16_t)clamp64(llround(exact), 0, (int64_t)knob->count - 1);
+    *step = (uint16_t)(clamp64(llround(exact), 0, count - 1) + knob->has_off);
     return true;
 }
 

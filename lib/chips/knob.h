@@ -11,6 +11,7 @@ struct knob {
     const double *values; /* or else these, rising */
     const char *reg;      /* the register that holds it, if a single one does */
     const uint8_t *codes; /* its codes, where they are not 0, 1, 2... */
+    bool has_off;         /* the first step is 0, for off, and `least` is the second */
 };
 
 double knob_value(const struct knob *knob, size_t step);

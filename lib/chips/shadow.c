@@ -49,6 +49,19 @@ bool shadow_any_due(const struct shadow *shadow, const struct reg *const *regs, 
     return false;
 }
 
+/* The first due word from `address` on, or `end`. */
+static uint32_t next_due(const struct shadow *shadow, uint32_t address, uint32_t end)
+{
+    while (address < end && !has(&shadow->due, address))
+        address = shadow->due.bits[address / 64] ? address + 1 : (address | 63) + 1;
+    return address < end ? address : end;
+}
+
+bool shadow_range_is_due(const struct shadow *shadow, uint32_t first, uint32_t end)
+{
+    return next_due(shadow, first, end) < end;
+}
+
 bool shadow_is_used(const struct shadow *shadow, uint32_t address)
 {
     return has(&shadow->used, address);
@@ -93,12 +106,9 @@ void shadow_send(struct shadow *shadow, uint32_t address, struct steps *steps)
 
 void shadow_flush_range(struct shadow *shadow, uint32_t first, uint32_t end, struct steps *steps)
 {
-    for (uint32_t address = first; address < end; address++) {
-        if (!shadow->due.bits[address / 64])
-            address |= 63;
-        else if (has(&shadow->due, address))
-            shadow_send(shadow, address, steps);
-    }
+    for (uint32_t address = next_due(shadow, first, end); address < end;
+         address = next_due(shadow, address + 1, end))
+        shadow_send(shadow, address, steps);
 }
 
 void shadow_write(struct shadow *shadow, const struct reg *reg, int64_t value, struct steps *steps)

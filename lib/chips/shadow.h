@@ -36,6 +36,7 @@ static inline uint32_t shadow_get(const struct shadow *shadow, const struct reg 
 bool shadow_is_used(const struct shadow *shadow, uint32_t address);
 bool shadow_is_known(const struct shadow *shadow, uint32_t address);
 bool shadow_is_due(const struct shadow *shadow, uint32_t address);
+bool shadow_range_is_due(const struct shadow *shadow, uint32_t first, uint32_t end);
 bool shadow_any_due(const struct shadow *shadow, const struct reg *const *regs, size_t count);
 
 /* Makes a word due although the chip may hold it: writing it has an effect, or did not happen. */

@@ -11,6 +11,8 @@ void steps_clear(struct steps *steps)
 {
     steps->count = 0;
     steps->restart_count = 0;
+    steps->restart_lag_ns = 0;
+    steps->prompt_count = 0;
     steps->hold_ticks = 0;
     steps->changes_fields = false;
     steps->times_shot = false;

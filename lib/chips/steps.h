@@ -26,10 +26,12 @@ struct step {
 struct steps {
     size_t count;
     /* In a field's steps: */
-    size_t restart_count; /* this many come first, and begin the field anew */
-    int64_t hold_ticks;   /* the rest wait until so long after it began */
-    bool changes_fields;  /* if these are late, fields are not as long as the plan has them */
-    bool times_shot;      /* if these are late, the chip runs on out of step with the shot */
+    size_t restart_count;   /* this many come first, and begin the field anew */
+    int64_t restart_lag_ns; /* it has begun so long before the last of them ends */
+    size_t prompt_count;    /* so many more follow at once */
+    int64_t hold_ticks;     /* the rest wait until so long after it began */
+    bool changes_fields;    /* if these are late, fields are not as long as the plan has them */
+    bool times_shot;        /* if these are late, the chip runs on out of step with the shot */
     struct step items[MAX_STEPS];
 };
 

@@ -35,6 +35,9 @@ void table_print(FILE *out, const struct chip *chip, const struct steps *steps)
 {
     const struct placement *last = NULL;
 
+    for (const struct memory_use *use = chip->memory; use < chip->memory + chip->memory_count;
+         use++)
+        fprintf(out, "# %zu of %zu %s\n", use->used, use->size, use->what);
     for (const struct step *step = steps->items; step < steps->items + steps->count; step++) {
         switch (step->kind) {
         case STEP_WRITE:

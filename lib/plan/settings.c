@@ -36,6 +36,8 @@ static bool refuse_key(const struct chip *chip, const struct member *member, str
 bool settings_read(const struct chip *chip, const struct node *object,
                    const char *const *other_keys, struct settings *settings, struct error *error)
 {
+    unsigned given = 0;
+
     node_foreach (member, object) {
         int knob = names_find(NAMES_OF(chip->knobs, chip->knob_count), member.key);
         uint16_t step;
@@ -45,6 +47,7 @@ bool settings_read(const struct chip *chip, const struct node *object,
         } else if (strcmp(member.key, "frame_period") == 0) {
             settings->frame_period_ns = get_ns(object, member.key, 0);
         } else if (knob >= 0) {
+            given |= 1U << knob;
             settings->knobs[knob] = node_number(&member.node);
             if (!knob_step(&chip->knobs[knob], settings->knobs[knob], &step, error)) {
                 node_locate(object, error);
@@ -54,13 +57,18 @@ bool settings_read(const struct chip *chip, const struct node *object,
             return refuse_key(chip, &member, error);
         }
     }
-    return true;
+    if (!chip->driver->couple_knobs ||
+        chip->driver->couple_knobs(chip, settings->knobs, given, error))
+        return true;
+    node_locate(object, error);
+    return false;
 }
 
 static int64_t most_extra_lines(const struct chip *chip, const struct mode *mode)
 {
     /* A slave's fields are as long as its master makes them. */
-    return chip->camera->master ? chip->max_field_lines - mode_last_field(mode)->lines : 0;
+    return chip->camera->master ? max64(chip->max_field_lines - mode_last_field(mode)->lines, 0)
+                                : 0;
 }
 
 struct span frame_period_range(const struct chip *chip, const struct mode *mode)

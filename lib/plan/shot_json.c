@@ -15,31 +15,39 @@ const struct schema moment_members[] = {
     {0},
 };
 
+static const struct schema flash_members[] = {
+    {"delay", SCHEMA_DURATION, "From the start of the exposure.", ANY_TIME},
+    {"width", SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)},
+    {0},
+};
+
 const struct schema shot_request_schema = {
     NULL, SCHEMA_OBJECT,
-    MEMBERS(
-        {"exposure", SCHEMA_EITHER, "A duration, or `bulb`: until `shot.finish`.", REQUIRED,
-         MEMBERS({NULL, SCHEMA_DURATION, ANY_TIME}, {NULL, SCHEMA_STRING, CHOICES("bulb")})},
-        {"count", SCHEMA_INTEGER, "Frames; 0 is endless. 1 if absent.", RANGE(0, 1e9)},
-        {"delay", SCHEMA_DURATION, "At least this long until the first exposure.", ANY_TIME},
-        {"interval", SCHEMA_DURATION,
-         "From the start of one exposure to the next. The shortest if absent or 0.", ANY_TIME},
-        {"at", SCHEMA_EITHER, "The first exposure begins within a field after this moment.",
-         MEMBERS({NULL, SCHEMA_OBJECT, .members = moment_members}, {.type = SCHEMA_STRING})},
-        {"mode", SCHEMA_STRING,
-         .summary = "The mode that reads the frames. The live one if absent."},
-        {"trigger", SCHEMA_BOOL,
-         .summary = "Wait for the trigger line; `delay` runs from its edge."},
-        {"strobe", SCHEMA_EITHER,
-         "`true` lights it for the whole exposure; a duration is its width; or `{delay, width}`.",
-         MEMBERS({.type = SCHEMA_BOOL}, {NULL, SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)},
-                 {NULL, SCHEMA_OBJECT,
-                  MEMBERS({"delay", SCHEMA_DURATION, "From the start of the exposure.", ANY_TIME},
-                          {"width", SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)})})},
-        {"shutter", SCHEMA_BOOL, .summary = "End the exposure with the mechanical shutter."},
-        {"vsub", SCHEMA_BOOL, .summary = "Switch the substrate bias, as the camera file says."},
-        {"fine", SCHEMA_BOOL, .summary = "Step the exposure by a pixel, not by a line."},
-        DRY_RUN_MEMBER)};
+    MEMBERS({"exposure", SCHEMA_EITHER, "A duration, or `bulb`: until `shot.finish`.", REQUIRED,
+             MEMBERS({NULL, SCHEMA_DURATION, ANY_TIME}, {NULL, SCHEMA_STRING, CHOICES("bulb")})},
+            {"count", SCHEMA_INTEGER, "Frames; 0 is endless. 1 if absent.", RANGE(0, 1e9)},
+            {"delay", SCHEMA_DURATION, "At least this long until the first exposure.", ANY_TIME},
+            {"interval", SCHEMA_DURATION,
+             "From the start of one exposure to the next. The shortest if absent or 0.", ANY_TIME},
+            {"at", SCHEMA_EITHER, "The first exposure begins within a field after this moment.",
+             MEMBERS({NULL, SCHEMA_OBJECT, .members = moment_members}, {.type = SCHEMA_STRING})},
+            {"mode", SCHEMA_STRING,
+             .summary = "The mode that reads the frames. The live one if absent."},
+            {"trigger", SCHEMA_BOOL,
+             .summary = "Wait for the trigger line; `delay` runs from its edge."},
+            {"strobe", SCHEMA_EITHER,
+             "`true` lights it for the whole exposure; a duration is its width; or `{delay, "
+             "width}`, or a list of those.",
+             MEMBERS({.type = SCHEMA_BOOL}, {NULL, SCHEMA_DURATION, RANGE(1e-9, LONGEST_SECONDS)},
+                     {NULL, SCHEMA_OBJECT, .members = flash_members},
+                     {NULL, SCHEMA_ARRAY, RANGE(1, MAX_FLASHES),
+                      ITEM(NULL, SCHEMA_OBJECT, .members = flash_members)})},
+            {"shutter", SCHEMA_BOOL, .summary = "End the exposure with the mechanical shutter."},
+            {"vsub", SCHEMA_BOOL, .summary = "Switch the substrate bias, as the camera file says."},
+            {"fine", SCHEMA_BOOL, .summary = "Step the exposure by a pixel, not by a line."},
+            {"stop_clocks", SCHEMA_BOOL,
+             .summary = "Stop the timing generator for most of a long exposure."},
+            DRY_RUN_MEMBER)};
 
 void put_moment(json_object *out, const char *key, int64_t ns, int64_t utc_offset_ns)
 {
@@ -73,12 +81,18 @@ static void read_strobe(const struct node *parameters, struct shot_request *requ
 {
     struct node strobe = node_get(parameters, "strobe");
     bool plain = !strobe.json || node_is(&strobe, json_type_boolean);
+    bool is_list = node_is(&strobe, json_type_array);
 
     request->uses[OUTPUT_STROBE] = !plain || json_object_get_boolean(strobe.json);
-    request->strobe_delay_ns = get_ns(&strobe, "delay", 0);
-    request->strobe_width_ns = plain || node_is(&strobe, json_type_object)
-                                   ? get_ns(&strobe, "width", NOT_GIVEN)
-                                   : get_ns(parameters, "strobe", NOT_GIVEN);
+    request->flash_count = is_list ? node_count(&strobe) : request->uses[OUTPUT_STROBE];
+    for (size_t i = 0; i < request->flash_count; i++) {
+        struct node flash = is_list ? node_at(&strobe, i) : strobe;
+
+        request->flashes[i] = (struct flash){get_ns(&flash, "delay", 0),
+                                             plain || node_is(&flash, json_type_object)
+                                                 ? get_ns(&flash, "width", NOT_GIVEN)
+                                                 : get_ns(parameters, "strobe", NOT_GIVEN)};
+    }
 }
 
 bool shot_request_read(const struct sensor *sensor, const struct node *parameters,
@@ -94,7 +108,8 @@ bool shot_request_read(const struct sensor *sensor, const struct node *parameter
                                      .interval_ns = get_ns(parameters, "interval", NOT_GIVEN),
                                      .bulb = bulb,
                                      .fine = get_bool(parameters, "fine", false),
-                                     .trigger = get_bool(parameters, "trigger", false)};
+                                     .trigger = get_bool(parameters, "trigger", false),
+                                     .stop_clocks = get_bool(parameters, "stop_clocks", false)};
     request->uses[OUTPUT_SHUTTER] = get_bool(parameters, "shutter", false);
     request->uses[OUTPUT_VSUB] = get_bool(parameters, "vsub", false);
     read_strobe(parameters, request);

@@ -68,6 +68,17 @@ static bool check_at(const struct plan *plan, struct shot *shot, int64_t now_ns,
                          duration_label(llabs(ahead_ns)).text, ahead_ns < 0 ? "past" : "ahead");
 }
 
+static bool check_chip_can(const struct chip *chip, const struct shot_request *request,
+                           struct error *error)
+{
+    if (request->stop_clocks && !chip->driver->stops_clocks)
+        return failure(error, ERROR_UNSUPPORTED, "the %s cannot stop its clocks during an exposure",
+                       chip->map->chip);
+    return request->flash_count <= 1 || request->flash_count <= chip->driver->most_flashes ||
+           failure(error, ERROR_UNSUPPORTED, "the %s makes one flash in each exposure",
+                   chip->map->chip);
+}
+
 bool plan_start_shot(struct plan *plan, const struct shot_request *request, int64_t now_ns,
                      struct error *error)
 {
@@ -77,6 +88,7 @@ bool plan_start_shot(struct plan *plan, const struct shot_request *request, int6
 
     if (!plan_require_on(plan, "a shot", error) ||
         !plan_require_no_shot(plan, "another shot", error) ||
+        !check_chip_can(plan->chip, request, error) ||
         !shot_expose(&shot, plan->camera, timeline->live.mode, request, error) ||
         !driver->fit_shot(plan->chip, timeline, &shot, error) || !shot_pace(&shot, error) ||
         (request->at_ns != NOT_GIVEN && !check_at(plan, &shot, now_ns, error)))
@@ -96,7 +108,7 @@ struct shot_timing plan_shot_timing(const struct plan *plan)
     const struct shot *shot = &plan->timeline.shot;
     const struct window *strobe = &shot->windows[OUTPUT_STROBE];
     bool open = shot_is_open_bulb(shot), placed = shot->start_ns != NOT_GIVEN;
-    bool open_strobe = open && shot->request.strobe_width_ns == NOT_GIVEN;
+    bool open_strobe = open && shot->request.flashes[0].width_ns == NOT_GIVEN;
 
     return (struct shot_timing){
         .exposure_ns = open ? NOT_GIVEN : to_ns(plan, shot->exposure_ticks),
@@ -193,6 +205,13 @@ static void finish_frame(struct plan *plan, struct frame *frame)
     int64_t last = plan_field(plan) - 1, first = last + 1 - shot_busy_steps(shot);
 
     frame->exposure_ns = to_ns(plan, shot->exposure_ticks);
+    /* The host's clock ended the stop, so only the VD edges tell how long it was. */
+    if (shot->request.stop_clocks)
+        frame->exposure_ns =
+            frame->readout_start_ns - frame->start_ns +
+            to_ns(plan, shot->train.end_tick + shot->exposure_ticks -
+                            shot_readout_step(shot) *
+                                field_ticks(shot->exposure_field, shot->exposure_field->lines));
     frame->readout_end_ns = plan->timeline.start_ns;
     frame->spoiled = plan->spoiled.from <= last && plan->spoiled.to >= first;
     plan_tell(plan, (struct note){.kind = NOTE_FRAME, .frame = *frame});

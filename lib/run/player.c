@@ -120,16 +120,18 @@ bool player_play_field(struct player *player, const struct steps *steps, int64_t
 {
     /* When VD is only estimated, the middle of the time that is left is safest. */
     int64_t hold = player->sees_vd ? steps->hold_ticks : (steps->hold_ticks + field_ticks) / 2;
+    size_t taken = steps->restart_count + steps->prompt_count;
 
     player->longest_field_ns =
         max64(player->longest_field_ns, ticks_to_ns(field_ticks, player->clock_hz));
-    if (steps->count == steps->restart_count)
+    if (!player_play(player, steps->items + steps->restart_count, steps->prompt_count, error))
+        return false;
+    if (steps->count == taken)
         return true;
     if (hold)
         player->board->ops->sleep_until(player->board,
                                         start_ns + ticks_to_ns(hold, player->clock_hz));
-    return player_play(player, steps->items + steps->restart_count,
-                       steps->count - steps->restart_count, error);
+    return player_play(player, steps->items + taken, steps->count - taken, error);
 }
 
 bool player_power_up(struct player *player, const struct steps *steps, int64_t *start_ns,

@@ -24,7 +24,14 @@ void rehearsal_close(struct rehearsal *rehearsal)
 
 bool rehearsal_finish_field(struct rehearsal *rehearsal, int64_t *end_ns, struct error *error)
 {
-    return player_await_vd(rehearsal->player, 0, end_ns, error);
+    const struct timeline *timeline = &rehearsal->plan->timeline;
+    struct board *board = &rehearsal->board->board;
+
+    if (!timeline->next.stopped)
+        return player_await_vd(rehearsal->player, 0, end_ns, error);
+    *end_ns = timeline_next_start_ns(timeline);
+    board->ops->sleep_until(board, *end_ns);
+    return true;
 }
 
 bool rehearsal_next_field(struct rehearsal *rehearsal, struct error *error)

@@ -48,12 +48,13 @@ static bool send(struct board *board, const struct wire *wire, struct error *err
 
 static bool set_line(struct board *board, enum line line, bool level, struct error *error)
 {
+    static const enum sim_input inputs[LINE_COUNT] = {[LINE_SYNC] = SIM_SYNC,
+                                                      [LINE_RESET] = SIM_RESET,
+                                                      [LINE_VDRIVER] = SIM_VDRIVER,
+                                                      [LINE_RLOAD] = SIM_RLOAD};
+
     (void)error;
-    sim_input(of(board)->sim,
-              line == LINE_SYNC    ? SIM_SYNC
-              : line == LINE_RESET ? SIM_RESET
-                                   : SIM_VDRIVER,
-              level);
+    sim_input(of(board)->sim, inputs[line], level);
     return true;
 }
 
@@ -88,6 +89,17 @@ static void close_board(struct board *board)
     free(board);
 }
 
+/* The board's timing master gives the lengths in the sensor file. Programs take its fields in turn.
+ */
+static struct sim_stretch master_stretch(const void *master, unsigned program, int64_t line)
+{
+    const struct sensor *sensor = master;
+    const struct field *field = &sensor->fields[program % sensor->field_count];
+    const struct region *region = field_region(field, line);
+
+    return (struct sim_stretch){line < field->lines ? region->lines : 0, region->line_pixels};
+}
+
 static const struct board_ops ops = {.now = now,
                                      .sleep_until = sleep_until,
                                      .send = send,
@@ -100,6 +112,8 @@ struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup
 {
     setup.clock_hz = plan->camera->clock_hz;
     setup.external_sync = !plan->camera->master;
+    setup.external_stretch = master_stretch;
+    setup.master = plan->camera->sensor;
 
     struct sim *sim = sim_open(plan->map, &setup, error);
     if (!sim)

@@ -58,7 +58,8 @@ struct sim_setup {
      * and is already counted in `fields`, it is asked for each stretch in turn: the one that starts
      * at `line`, counted from 0. `program` is the chip's number for the field that it will run.
      */
-    struct sim_stretch (*external_stretch)(void *context, unsigned program, int64_t line);
+    struct sim_stretch (*external_stretch)(const void *master, unsigned program, int64_t line);
+    const void *master;
 };
 
 struct sim;

@@ -22,16 +22,16 @@ static int64_t line_at(const struct train_room *room, int64_t tick)
 
 static struct train train_to_line(const struct train_room *room, int64_t line, int64_t tick)
 {
-    int64_t start = line_tick(room, line), width = room->pulse.to - room->pulse.from;
-    struct train train = {.skipped = room->field->last_gate_line - room->field->gate_line,
-                          .lines = line - room->field->gate_line,
-                          .pulse = room->pulse};
-    int64_t end = room->pulse.to;
+    struct span pulse = room->sensor->substrate_pulse;
+    int64_t start = line_tick(room, line), width = pulse.to - pulse.from, end = pulse.to;
+    struct train train = {.lines = line - room->field->gate_line, .pulse = pulse};
 
+    train.skipped = max64(room->field->last_gate_line - room->field->gate_line,
+                          train.lines - room->sensor->most_substrate_lines);
     if (room->fine) {
         end = clamp64(tick - start, width + 1, line_tick(room, line + 1) - start - 1);
         /* Where an extra pulse would not clear the usual one, the usual one moves instead. */
-        if (end - width > room->pulse.to)
+        if (end - width > pulse.to)
             train.extra = (struct span){end - width, end};
         else
             train.pulse = (struct span){end - width, end};

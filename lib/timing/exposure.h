@@ -5,7 +5,8 @@
 
 /* One pulse a line, from the line after the gate line on. */
 struct train {
-    int64_t skipped;   /* the first so many are left out: they lie before a second gate line */
+    int64_t
+        skipped; /* the first so many are left out, for a second gate line or the sensor's limit */
     int64_t lines;     /* how many; they may run on into the next field, up to its gate line */
     struct span pulse; /* in each line */
     struct span extra; /* a later pulse in the last line, for a fine exposure */
@@ -14,7 +15,7 @@ struct train {
 
 /* Where a train can lie. */
 struct train_room {
-    struct span pulse;
+    const struct sensor *sensor;
     const struct field *field;
     int64_t lines;
     const struct field *next; /* NULL if the train must end within its own field */

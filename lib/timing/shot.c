@@ -69,7 +69,7 @@ static int64_t exposure_end_tick(const struct shot *shot)
 static void expose_with(struct shot *shot, int64_t masked, int64_t exposure_ticks)
 {
     bool may_cross = masked == 0 && !shot->request.uses[OUTPUT_SHUTTER];
-    struct train_room room = {.pulse = shot->camera->sensor->substrate_pulse,
+    struct train_room room = {.sensor = shot->camera->sensor,
                               .field = shot->exposure_field,
                               .lines = shot->exposure_field->lines,
                               .next = may_cross ? shot->mode->fields[0] : NULL,
@@ -128,6 +128,10 @@ static bool check_request(const struct camera *camera, const struct shot_request
     if (request->at_ns != NOT_GIVEN && (request->trigger || request->delay_ns > 0))
         return bad_parameter(error, "at", "cannot be given with %s",
                              request->trigger ? "trigger" : "delay");
+    if (request->stop_clocks && (!camera->master || request->uses[OUTPUT_STROBE]))
+        return bad_parameter(error, "stop_clocks", "%s",
+                             camera->master ? "cannot be given with strobe"
+                                            : "is for a master only");
     if (request->bulb && request->count != 1)
         return bad_parameter(error, "count", "must be 1 for a bulb exposure");
     if (request->bulb && request->interval_ns != NOT_GIVEN)
@@ -208,13 +212,11 @@ static bool place_held_strobe(struct shot *shot, int64_t from, int64_t width, st
     return true;
 }
 
-static bool place_strobe(struct shot *shot, struct error *error)
+static bool place_flash(struct shot *shot, const struct flash *flash, struct error *error)
 {
-    const struct shot_request *request = &shot->request;
-    int64_t start = shot->train.end_tick, from = start + to_ticks(shot, request->strobe_delay_ns);
-    int64_t width = request->strobe_width_ns == NOT_GIVEN
-                        ? NOT_GIVEN
-                        : max64(to_ticks(shot, request->strobe_width_ns), 1);
+    int64_t from = shot->train.end_tick + to_ticks(shot, flash->delay_ns);
+    int64_t width =
+        flash->width_ns == NOT_GIVEN ? NOT_GIVEN : max64(to_ticks(shot, flash->width_ns), 1);
 
     if (shot->held)
         return place_held_strobe(shot, from, width, error);
@@ -224,12 +226,28 @@ static bool place_strobe(struct shot *shot, struct error *error)
     if (from >= exposure_end_tick(shot))
         return bad_parameter(error, "strobe.delay", "must be less than the exposure, %s, not %s",
                              time_label(shot, shot->exposure_ticks).text,
-                             duration_label(request->strobe_delay_ns).text);
+                             duration_label(flash->delay_ns).text);
     if (to > limit)
         return bad_parameter(
             error, "strobe.width", "must be at most %s, to end before the readout does, not %s",
-            time_label(shot, limit - from).text, duration_label(request->strobe_width_ns).text);
+            time_label(shot, limit - from).text, duration_label(flash->width_ns).text);
     set_window(shot, OUTPUT_STROBE, from, to);
+    return true;
+}
+
+static bool place_strobe(struct shot *shot, struct error *error)
+{
+    struct window *flashes = shot->flashes;
+
+    for (size_t i = 0; i < shot->request.flash_count; i++) {
+        if (!place_flash(shot, &shot->request.flashes[i], error))
+            return false;
+        flashes[i] = shot->windows[OUTPUT_STROBE];
+        if (i > 0 && flashes[i].from_tick <= flashes[i - 1].to_tick)
+            return bad_parameter(error, "strobe",
+                                 "must have each flash begin after the one before it has ended");
+        set_window(shot, OUTPUT_STROBE, flashes[0].from_tick, flashes[i].to_tick);
+    }
     return true;
 }
 
@@ -249,7 +267,7 @@ bool shot_pace(struct shot *shot, struct error *error)
     const struct shot_request *request = &shot->request;
 
     place_shutter_and_vsub(shot);
-    if (request->uses[OUTPUT_STROBE] && !place_strobe(shot, error))
+    if (!place_strobe(shot, error))
         return false;
 
     shot->period = shortest_period(shot);

@@ -18,6 +18,13 @@
 #define NOT_GIVEN INT64_C(-1)
 #define LONGEST_SECONDS 86400
 
+#define MAX_FLASHES 4
+
+struct flash {
+    int64_t delay_ns;
+    int64_t width_ns; /* or NOT_GIVEN: until the exposure ends */
+};
+
 struct shot_request {
     const struct mode *mode; /* NULL for the live one */
     int64_t exposure_ns;
@@ -25,9 +32,9 @@ struct shot_request {
     int64_t delay_ns;
     int64_t interval_ns; /* or NOT_GIVEN */
     int64_t at_ns;       /* or NOT_GIVEN */
-    int64_t strobe_delay_ns;
-    int64_t strobe_width_ns; /* or NOT_GIVEN: until the exposure ends */
-    bool bulb, fine, trigger;
+    struct flash flashes[MAX_FLASHES];
+    size_t flash_count;
+    bool bulb, fine, trigger, stop_clocks;
     bool uses[OUTPUT_COUNT];
 };
 
@@ -57,7 +64,8 @@ struct shot {
     int64_t exposure_ticks; /* of an open bulb, NOT_GIVEN */
     int64_t masked;         /* of an open bulb, far more than will ever pass */
     int64_t settle_fields;  /* the last of the masked ones, with the shutter already closed */
-    struct window windows[OUTPUT_COUNT];
+    struct window windows[OUTPUT_COUNT]; /* the strobe's spans all its flashes */
+    struct window flashes[MAX_FLASHES];
     int64_t period;
     int64_t interval_ticks;
 
@@ -94,6 +102,13 @@ void shot_close_bulb(struct shot *shot, int64_t readout_field);
 static inline bool shot_is_open_bulb(const struct shot *shot)
 {
     return shot->exposure_ticks == NOT_GIVEN;
+}
+
+static inline bool shot_uses_outputs(const struct shot *shot)
+{
+    const bool *uses = shot->request.uses;
+
+    return uses[OUTPUT_STROBE] || uses[OUTPUT_SHUTTER] || uses[OUTPUT_VSUB];
 }
 
 static inline int64_t shot_readout_step(const struct shot *shot)

@@ -14,7 +14,7 @@ static int64_t live_exposure(const struct live *live, const struct sensor *senso
                              int64_t wanted)
 {
     const struct mode *mode = live->mode;
-    struct train_room room = {sensor->substrate_pulse, mode->fields[place], live_lines(live, place),
+    struct train_room room = {sensor, mode->fields[place], live_lines(live, place),
                               mode->fields[(place + 1) % mode->field_count], false};
     int64_t real;
 
@@ -117,6 +117,8 @@ static bool plan_shot_field(const struct shot *shot, struct field_plan *plan)
     plan->in_shot = true;
     plan->cycle = shot_cycle(shot, step);
     plan->gate_masked = step >= 1 && step <= shot->masked;
+    plan->stopped =
+        shot->request.stop_clocks && step >= 2 && step <= shot->masked - shot->settle_fields;
     /* The last readout can lie in a round that is not taken. */
     int64_t frame = shot_frame_at(shot, plan->number, step);
     if (frame < 0)
@@ -174,8 +176,8 @@ static void plan_next(struct timeline *timeline)
                           ? shot_field_in_step(shot, shot_step(shot, plan->number + 1))
                           : live->mode->fields[(size_t)(plan->place + 1) % live->mode->field_count];
     if (!has_train) {
-        struct train_room room = {timeline->camera->sensor->substrate_pulse, plan->field,
-                                  plan->lines, plan->successor, false};
+        struct train_room room = {timeline->camera->sensor, plan->field, plan->lines,
+                                  plan->successor, false};
         int64_t real;
 
         plan->train = train_for_gate(&room, live->exposure_ticks, &real);

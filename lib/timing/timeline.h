@@ -41,6 +41,7 @@ struct field_plan {
     int64_t ticks;
     struct cycle cycle; /* begins with this field */
     bool gate_masked;
+    bool stopped; /* it has no VD: the clocks stand from within the field before it */
     struct train train;
     struct levels levels; /* for the frame that is read in this field */
     struct output_plan outputs[OUTPUT_COUNT];

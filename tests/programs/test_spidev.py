@@ -10,7 +10,9 @@ PRELOAD = {"LD_PRELOAD": str(BUILD / "tests/tools/.libs/spidev_standin.so"),
 # From the data sheets: the bits of an address, and of the word at an address.
 FRAMES = {"ad9992": (12, lambda address: 28),
           "ad9991": (8, lambda address: 24),
-          "ad9995": (8, lambda address: 24)}
+          "ad9995": (8, lambda address: 24),
+          "vsp01m01": (10, lambda address: 6 if address < 0x100 else 16 if address < 0x180 else 22)}
+FRAMES["vsp01m02"] = FRAMES["vsp01m01"]
 
 
 def decode(chip, line):

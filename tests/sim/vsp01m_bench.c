@@ -62,11 +62,12 @@ struct bench *open_frame(void)
     return bench;
 }
 
-struct bench *open_slave(struct sim_stretch (*stretch)(void *, unsigned, int64_t))
+struct bench *open_slave(struct sim_stretch (*stretch)(const void *, unsigned, int64_t))
 {
     struct bench *bench = bench_open("vsp01m01", NULL, CLOCK_HZ, true);
 
     bench->sim->setup.external_stretch = stretch;
+    bench->sim->setup.master = bench;
     load_registers(bench);
     put(bench, 0x34, 6);
     put(bench, 0x200, EOL(8191));

@@ -85,7 +85,7 @@ struct bench *open_chip(void);
 struct bench *open_frame(void);
 
 /* A slave with a preset of 6, whose board gives these lines. */
-struct bench *open_slave(struct sim_stretch (*stretch)(void *, unsigned, int64_t));
+struct bench *open_slave(struct sim_stretch (*stretch)(const void *, unsigned, int64_t));
 
 /* These enable the generator, with MCK detection off, and return when its first field begins. */
 int64_t start(struct bench *bench);

@@ -129,7 +129,7 @@ TEST(a_preset_hides_early_pixels_and_can_leave_too_short_a_line)
 }
 
 /* Frame 1 has too many lines, frame 2 none, and frame 3 is even. */
-static struct sim_stretch board_lines(void *context, unsigned program, int64_t line)
+static struct sim_stretch board_lines(const void *context, unsigned program, int64_t line)
 {
     static const int64_t lines[] = {LINES, 4095, 0, LINES};
 

@@ -1,7 +1,7 @@
 /* HA and VA programs, frame switching, slave operation and TRIG. */
 #include "tests/sim/vsp01m_bench.h"
 
-static struct sim_stretch plain_lines(void *context, unsigned program, int64_t line)
+static struct sim_stretch plain_lines(const void *context, unsigned program, int64_t line)
 {
     (void)context;
     (void)program;
@@ -124,7 +124,7 @@ TEST(the_frame_changes_between_fields_if_a_selector_allows)
 }
 
 /* Frame n has n + 2 lines, and then one of half the length. */
-static struct sim_stretch lines_by_frame(void *context, unsigned program, int64_t line)
+static struct sim_stretch lines_by_frame(const void *context, unsigned program, int64_t line)
 {
     (void)context;
     if (!line)
@@ -174,7 +174,7 @@ TEST(a_slave_with_no_timing_master_has_no_fields)
     bench_close(bench);
 }
 
-static struct sim_stretch drifting_vd(void *context, unsigned program, int64_t line)
+static struct sim_stretch drifting_vd(const void *context, unsigned program, int64_t line)
 {
     static const int64_t delays[] = {0, 2, 3, LINE / 2, LINE - 4, LINE - 3};
     const struct bench *bench = context;

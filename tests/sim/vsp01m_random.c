@@ -77,7 +77,7 @@ static void put_random_register(struct pair *pair)
     put_both(pair, choice[0], below(pair, choice[1]));
 }
 
-static struct sim_stretch uneven_lines(void *context, unsigned program, int64_t line)
+static struct sim_stretch uneven_lines(const void *context, unsigned program, int64_t line)
 {
     (void)context;
     return (struct sim_stretch){line < 60 ? 20 + program : 0, 30 + line / 4, 3};

@@ -35,8 +35,10 @@ static bool send(struct board *board, const struct wire *wire, struct error *err
 
 static bool set_line(struct board *board, enum line line, bool level, struct error *error)
 {
-    static const char *const letters[LINE_COUNT][2] = {
-        [LINE_VDRIVER] = {"v", "V"}, [LINE_SYNC] = {"", "S"}, [LINE_RESET] = {"r", "R"}};
+    static const char *const letters[LINE_COUNT][2] = {[LINE_VDRIVER] = {"v", "V"},
+                                                       [LINE_SYNC] = {"", "S"},
+                                                       [LINE_RESET] = {"r", "R"},
+                                                       [LINE_RLOAD] = {"", "L"}};
     struct flaky_board *self = of(board);
 
     self->levels[line] = level;

@@ -78,4 +78,6 @@ const char *writes_to(json_object *result, const char *addresses);
     { \
 #name " on " chip, name, NULL, NULL, (void *)(chip) \
     }
-#define ON_EACH_CHIP(name) ON_CHIP(name, "ad9992"), ON_CHIP(name, "ad9991"), ON_CHIP(name, "ad9995")
+#define ON_EACH_CHIP(name) \
+    ON_CHIP(name, "ad9992"), ON_CHIP(name, "ad9991"), ON_CHIP(name, "ad9995"), \
+        ON_CHIP(name, "vsp01m01"), ON_CHIP(name, "vsp01m02")

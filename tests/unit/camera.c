@@ -106,7 +106,9 @@ CHIP_TEST(settings_change_together_in_one_frame)
     int64_t vd = rig_step_to(rig, field);
     rig_step(rig, 1);
     assert_int_equal(field_length_from(rig, vd - period), period);
-    assert_int_equal(field_length_from(rig, vd - period - FULL), FULL);
+    /* A VSP01M pauses while its memory takes the new length. */
+    assert_near(field_length_from(rig, vd - period - FULL - LINE), FULL,
+                strncmp(chip, "vsp", 3) ? 0 : LINE);
     assert_int_equal(exposure_read_from(rig, vd), exposure);
     assert_int_equal(exposure_read_from(rig, vd - period), 126 * LINE + GATE_AFTER_SUB);
     assert_int_equal(rig_count_events(rig, "settings"), 1);

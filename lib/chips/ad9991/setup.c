@@ -26,24 +26,13 @@ static bool find_pin(struct ad9991 *self, size_t signal, struct error *error)
 static bool set_vertical_pins(struct ad9991 *self, struct error *error)
 {
     const struct camera *camera = self->chip.camera;
-    struct node all_parked = node_get(&camera->root, "parked");
 
     for (size_t i = 0; i < camera->sensor->signal_count; i++) {
-        const struct signal *signal = &camera->sensor->signals[i];
-        struct node parked = node_get(&all_parked, signal->name);
+        bool transfers = camera->sensor->signals[i].kind == SIGNAL_TRANSFER;
 
-        if (!find_pin(self, i, error))
+        if (!find_pin(self, i, error) ||
+            !chip_parks(&self->chip, i, !transfers || self->pin[i] >= FIRST_HIGH_PARKED_V, error))
             return false;
-
-        bool parks = signal->kind != SIGNAL_TRANSFER || self->pin[i] >= FIRST_HIGH_PARKED_V;
-        if (parked.json && camera->parked[i] != parks)
-            return bad_node(&parked, error, "must be %d: the %s parks that pin so", parks,
-                            self->chip.map->chip);
-        if (signal->kind != SIGNAL_TRANSFER && !signal->idle)
-            return bad_node(
-                &signal->node, error,
-                "idles low, but the %s parks it high, which would hold its pulse on; invert it",
-                self->chip.map->chip);
     }
     chip_set(&self->chip, "SUBCKPOL", 1);
     return true;
@@ -59,12 +48,8 @@ static bool set_outputs(struct ad9991 *self, struct error *error)
         if (outputs[i].pin.json && !chip_pin_is(&outputs[i].pin, pins[i], error))
             return false;
     }
-    if (outputs[OUTPUT_STROBE].rest)
-        return bad_node(
-            &outputs[OUTPUT_STROBE].pin, error,
-            "parks low, which would light an active-low strobe in standby; invert it on the board");
     chip_set(&self->chip, "VSUBMODE", outputs[OUTPUT_VSUB].from_readout);
-    return true;
+    return chip_parks_strobe_low(&self->chip, error);
 }
 
 /* Table II: each quadrant of twelve edges begins at a multiple of sixteen. */

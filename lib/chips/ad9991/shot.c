@@ -11,11 +11,8 @@ enum { IDLE_FIELDS = 1, IDLE_FIELDS_WITH_VSUB = 2 };
 /* A frame within one field, with no outputs, needs only the normal shutter. */
 static bool needs_trigger(const struct shot *shot)
 {
-    bool uses_output = false;
-
-    for (size_t i = 0; i < OUTPUT_COUNT; i++)
-        uses_output |= shot->request.uses[i];
-    return !shot->held && (shot->masked > 0 || shot->mode->field_count > 1 || uses_output);
+    return !shot->held &&
+           (shot->masked > 0 || shot->mode->field_count > 1 || shot_uses_outputs(shot));
 }
 
 static int64_t idle_fields(const struct shot *shot)

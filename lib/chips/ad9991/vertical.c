@@ -302,6 +302,8 @@ static bool compile(struct compiler *compiler)
             if (!place(compiler, kind, i))
                 return false;
         }
+        chip_note_memory(compiler->chip, kinds[kind].block, compiler->sets[kind].count,
+                         kinds[kind].count);
     }
     chip_set(compiler->chip, "SGPOL", (1 << SG_PATTERNS) - 1);
     return true;

@@ -234,6 +234,7 @@ static bool place(struct compiler *compiler)
         needed += (int64_t)(compiler->sets[kind].count * compiler->words[kind]);
     if (!chip_within(chip, &root, needed, MAX_WORDS - base, "words of memory", compiler->error))
         return false;
+    chip_note_memory(chip, "words", (size_t)needed, MAX_WORDS - base);
 
     for (size_t kind = 0; kind < KIND_COUNT; kind++) {
         for (size_t i = 0; i < compiler->sets[kind].count; i++, base += compiler->words[kind]) {

@@ -104,7 +104,7 @@ static bool ask_timing_master(struct chip *chip)
 
     while (setup->external_stretch) {
         struct sim_stretch stretch =
-            setup->external_stretch(setup->context, chip->generator.frame, field->lines);
+            setup->external_stretch(setup->master, chip->generator.frame, field->lines);
         int64_t lines = min64(stretch.lines, most_lines - field->lines);
 
         if (!field->lines)

@@ -1,0 +1,93 @@
+/* The words of one field. */
+#include "lib/base/units.h"
+#include "lib/chips/vsp01m/vsp01m.h"
+
+enum {
+    FIRST_AFE_WORD = 0x001,
+    AFE_WORDS_END = 0x010,
+    FIRST_PIN_WORD = 0x023,
+    LEVEL_WORDS = 0x029,
+    POINT_WORDS_END = 0x08C
+};
+
+#define RLOAD_PULSE_NS NS_PER_US
+
+/* Of the fields of a frame, the second, fourth and sixth are even. */
+static bool is_even(const struct field_plan *plan, const struct shot *shot)
+{
+    int64_t place =
+        plan->in_shot ? shot_step(shot, plan->number) - shot_readout_step(shot) : plan->place;
+
+    return place > 0 && place % 2 && (!plan->in_shot || place < (int64_t)shot->mode->field_count);
+}
+
+void vsp01m_set_field(struct vsp01m *self, const struct timeline *timeline)
+{
+    const struct field_plan *next = &timeline->next;
+    const struct sensor *sensor = self->chip.camera->sensor;
+    struct shadow *shadow = &self->chip.shadow;
+    size_t va = next->field->index + (vsp01m_set_outputs(self, timeline) ? sensor->field_count : 0);
+
+    self->running_va = shadow_get(shadow, self->regs.FRAME_NOW);
+    if (next->lines != next->field->lines)
+        va = vsp01m_lengthened_va(self, next->field, next->lines);
+    shadow_set(shadow, self->regs.FRAME_NOW, (int64_t)va);
+    vsp01m_set_levels(self, &next->levels);
+    vsp01m_set_trains(self, timeline);
+
+    /* A gate's pin rests high while it is disabled. */
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        if (sensor->signals[i].kind == SIGNAL_GATE)
+            shadow_set(shadow, self->regs.enable[i], !next->gate_masked);
+    }
+}
+
+/* What belongs to the current field, but has no latch that VD works. */
+static void send_prompt_words(struct vsp01m *self, const struct timeline *timeline,
+                              struct steps *steps)
+{
+    struct shadow *shadow = &self->chip.shadow;
+
+    if (self->rload_due) {
+        steps_add(steps, (struct step){STEP_GPIO, LINE_RLOAD, .data = 1});
+        steps_delay(steps, RLOAD_PULSE_NS);
+        steps_add(steps, (struct step){STEP_GPIO, LINE_RLOAD, .data = 0});
+    }
+    if (self->chip.camera->master)
+        shadow_set(shadow, self->regs.ODD_EVEN, is_even(&timeline->current, &timeline->shot));
+    if (shadow_is_due(shadow, self->regs.ODD_EVEN->address))
+        shadow_send(shadow, self->regs.ODD_EVEN->address, steps);
+    steps->prompt_count = steps->count - steps->restart_count;
+}
+
+void vsp01m_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps)
+{
+    struct vsp01m *self = vsp01m_of(chip);
+    const struct field_plan *current = &timeline->current, *next = &timeline->next;
+    struct shadow *shadow = &chip->shadow;
+    bool was_held = shadow_get(shadow, self->regs.TG_CLK_STOP);
+
+    send_prompt_words(self, timeline, steps);
+    vsp01m_set_field(self, timeline);
+
+    bool writes_memory = shadow_range_is_due(shadow, self->memory_start, MAX_WORDS);
+    bool moves_outputs = shadow_range_is_due(shadow, LEVEL_WORDS, POINT_WORDS_END);
+    /* Pin enables act at once, so they wait for this field's gate. A stop and its end wait alike.
+     */
+    if (writes_memory || was_held != next->stopped ||
+        shadow_range_is_due(shadow, FIRST_PIN_WORD, LEVEL_WORDS))
+        steps->hold_ticks = field_line_tick(current->field, current->field->last_gate_line + 2);
+    steps->changes_fields = shadow_is_due(shadow, self->regs.FRAME_NOW->address);
+    steps->times_shot =
+        was_held != next->stopped || (moves_outputs && (current->in_shot || next->in_shot) &&
+                                      shot_uses_outputs(&timeline->shot));
+    self->rload_due = chip->camera->lines[LINE_RLOAD].wired &&
+                      shadow_range_is_due(shadow, FIRST_AFE_WORD, AFE_WORDS_END);
+
+    if (writes_memory) {
+        vsp01m_hold_generator(self, true, steps);
+        shadow_flush_range(shadow, self->memory_start, MAX_WORDS, steps);
+    }
+    vsp01m_hold_generator(self, next->stopped, steps);
+    shadow_flush(shadow, steps);
+}

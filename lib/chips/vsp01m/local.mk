@@ -1,0 +1,12 @@
+libcore_a_SOURCES += \
+	lib/chips/vsp01m/analog.c \
+	lib/chips/vsp01m/driver.c \
+	lib/chips/vsp01m/field.c \
+	lib/chips/vsp01m/line.c lib/chips/vsp01m/line.h \
+	lib/chips/vsp01m/outputs.c \
+	lib/chips/vsp01m/power.c \
+	lib/chips/vsp01m/program.c \
+	lib/chips/vsp01m/setup.c \
+	lib/chips/vsp01m/shutter.c \
+	lib/chips/vsp01m/vsp01m.h \
+	lib/chips/vsp01m/wide.c

@@ -1,0 +1,167 @@
+/* The registers that the camera file decides. */
+#include <stdio.h>
+#include <string.h>
+
+#include "lib/chips/analog_pins.h"
+#include "lib/chips/vsp01m/vsp01m.h"
+
+enum { V_PINS = 13, SHP_LOW_STEPS = 25 };
+
+static const char *const vertical_pins[] = {"V0N", "V1N", "V2N", "V3N",  "V4N",  "V5N",  "V6N",
+                                            "V7N", "V8N", "V9N", "V10N", "V11N", "V12N", "P0",
+                                            "P1",  "P2",  "P3",  "P4",   "P5",   NULL};
+
+static bool set_pin(struct vsp01m *self, size_t index, struct error *error)
+{
+    struct chip *chip = &self->chip;
+    const struct sensor *sensor = chip->camera->sensor;
+    const struct node *pin = &chip->camera->pins[index];
+    const char *name = json_object_get_string(pin->json);
+    enum signal_kind kind = sensor->signals[index].kind;
+    int number = names_find(names_of_list(vertical_pins), name);
+    char terminal[32];
+
+    if (kind == SIGNAL_SUBSTRATE)
+        return chip_pin_is(pin, "SUBN", error);
+    if (number < 0 || (number >= V_PINS && kind != SIGNAL_GATE))
+        return bad_node(pin, error, "must be one of V0N to V12N%s, not \"%.20s\"",
+                        kind == SIGNAL_GATE ? " and P0 to P5" : "", name);
+    snprintf(terminal, sizeof terminal, "TERMINAL_%s", name);
+    self->terminal[index] = map_constant(chip->map, terminal);
+    self->regs.enable[index] = block_reg(&chip->map->fixed, "%s_ENABLE", name);
+    shadow_set(&chip->shadow, self->regs.enable[index], 1);
+    shadow_set(&chip->shadow, block_reg(&chip->map->fixed, "%s_INITIAL", name),
+               sensor->fields->regions->sequence->pattern->start[index]);
+    return true;
+}
+
+static bool set_vertical_pins(struct vsp01m *self, struct error *error)
+{
+    const struct camera *camera = self->chip.camera;
+
+    for (size_t i = 0; i < camera->sensor->signal_count; i++) {
+        if (!set_pin(self, i, error) || !chip_parks(&self->chip, i, true, error))
+            return false;
+    }
+    return true;
+}
+
+static void find_points(struct output_regs *regs, const struct map *map, const char *pin)
+{
+    const char *joint = strncmp(pin, "SUBSW", 5) == 0 ? "_" : "";
+
+    regs->initial = block_reg(&map->fixed, "%s_INITIAL", pin);
+    regs->point_count = strcmp(pin, "STROBE") == 0 ? STROBE_POINTS : 2;
+    for (size_t i = 0; i < regs->point_count; i++)
+        regs->points[i] = (struct point_regs){wide_find(map, "%s%s%zu_FRAME", pin, joint, i + 1),
+                                              wide_find(map, "%s%s%zu_LINE", pin, joint, i + 1),
+                                              wide_find(map, "%s%s%zu_PIX", pin, joint, i + 1),
+                                              wide_find(map, "%s%s%zu_POL", pin, joint, i + 1)};
+}
+
+static bool set_outputs(struct vsp01m *self, struct error *error)
+{
+    static const char *const pins[] = {
+        [OUTPUT_STROBE] = "STROBE", [OUTPUT_SHUTTER] = "MSHUT", [OUTPUT_VSUB] = "SUBSW1 or SUBSW2"};
+    struct chip *chip = &self->chip;
+
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        const struct node *pin = &chip->camera->outputs[i].pin;
+        const char *name = json_object_get_string(pin->json);
+
+        if (!name)
+            continue;
+        if ((i != OUTPUT_VSUB || (strcmp(name, "SUBSW1") != 0 && strcmp(name, "SUBSW2") != 0)) &&
+            (i == OUTPUT_VSUB || strcmp(name, pins[i]) != 0))
+            return bad_node(pin, error, "must be %s on this chip, not \"%.20s\"", pins[i], name);
+        find_points(&self->regs.outputs[i], chip->map, name);
+        shadow_set(&chip->shadow, block_reg(&chip->map->fixed, "%s_ENABLE", name), 1);
+    }
+    return chip_parks_strobe_low(chip, error);
+}
+
+static bool set_edges(struct vsp01m *self, struct error *error)
+{
+    enum { H1, H2, RG, SHP, SHD, ADCCK, EDGE_COUNT };
+    static const char *const regs[EDGE_COUNT][2] = {
+        {"HG1_RISE", "HG1_FALL"}, {"HG2_RISE", "HG2_FALL"}, {"RG_FALL"},
+        {"SHP_RISE", "SHP_FALL"}, {"SHD_RISE", "SHD_FALL"}, {"ADCCK_DELAY"}};
+    struct edge_setting edges[EDGE_COUNT] = {
+        {"H1", 2}, {"H2", 2}, {"RG", 1}, {"SHP", 2}, {"SHD", 2}, {"ADCCK", 1, .range = {-50, 49}}};
+    struct chip *chip = &self->chip;
+    struct node all = node_get(&chip->camera->root, "edges");
+
+    if (!read_edges(chip->camera, edges, EDGE_COUNT, -16, 15, error))
+        return false;
+    for (size_t i = 0; i < EDGE_COUNT; i++) {
+        struct node node = node_get(&all, edges[i].name);
+
+        if ((i == SHP || i == SHD) && edges[i].steps[0] + SHP_LOW_STEPS <= edges[i].steps[1])
+            return bad_node(&node, error,
+                            "would rise no later than it falls; at [0, 0] it is low for %d steps",
+                            SHP_LOW_STEPS);
+        for (size_t edge = 0; edge < edges[i].count; edge++) {
+            struct wide wide = wide_find(chip->map, "%s", regs[i][edge]);
+
+            wide_set(&chip->shadow, &wide, edges[i].steps[edge]);
+        }
+    }
+    return true;
+}
+
+static bool refuse_what_it_lacks(const struct chip *chip, struct error *error)
+{
+    const struct node *root = &chip->camera->root;
+    struct node drive = node_get(root, "drive_ma"), clock = node_get(root, "clock");
+    struct node blanked = node_get(root, "h1_blanked");
+
+    if (drive.json)
+        return bad_node(&drive, error,
+                        "has no meaning on the %s; set H_CURRENT, 0 to 3, under registers",
+                        chip->map->chip);
+    if (get_bool(&clock, "crystal", false) || get_bool(&clock, "double_rate", false))
+        return bad_node(&clock, error, "must be a plain clock at the pixel rate on the %s",
+                        chip->map->chip);
+    return strcmp(get_string(root, "h1_blanked", "high"), "high") == 0 ||
+           bad_node(&blanked, error, "must be \"high\" on the %s", chip->map->chip);
+}
+
+static void set_generator(struct vsp01m *self)
+{
+    /* FIELD and SUBN may be swapped, which does no harm while both are on. */
+    static const char *const always[] = {"TG_UPDATE",    "FRAME_COUNTER", "CLPDM_ENABLE",
+                                         "CLPOB_ENABLE", "PBLK_ENABLE",   "HBLK_ENABLE",
+                                         "HDIV_ENABLE",  "FIELD_ENABLE",  "SUBN_ENABLE"};
+    static const char *const as_master[] = {"MASTER_SLAVE", "VD_ENABLE", "HD_ENABLE", "FIELD_SET"};
+    struct chip *chip = &self->chip;
+    const struct camera *camera = chip->camera;
+
+    /* There is no reset over SPI, so every register is written. */
+    for (const struct reg *reg = chip->map->fixed.regs;
+         reg < chip->map->fixed.regs + chip->map->fixed.count; reg++) {
+        if (strncmp(reg->name, "RESERVED", 8) != 0)
+            shadow_set(&chip->shadow, reg, reg->reset);
+    }
+    for (size_t i = 0; i < COUNT_OF(always); i++)
+        chip_set(chip, always[i], 1);
+    for (size_t i = 0; i < COUNT_OF(as_master); i++)
+        chip_set(chip, as_master[i], camera->master);
+    chip_set(chip, "VD_EVEN", !camera->master);
+    chip_set(chip, "TRIG_COUNTER_RST", camera->master && camera->lines[LINE_SYNC].wired);
+    chip_set(chip, "AFE_UP_POL",
+             map_constant(chip->map, camera->lines[LINE_RLOAD].wired ? "AFE_UP_RLOAD_RISING"
+                                                                     : "AFE_UP_VD_FALLING"));
+
+    /* A master skips the pixels in which nothing may toggle, so that VD can fall as the field
+     * begins. */
+    self->pixel_offset = camera->master ? map_constant(chip->map, "HA_FIRST_PIXEL") : 0;
+    chip_set(chip, "PIXEL_COUNTER_PRESET",
+             camera->master ? self->pixel_offset : map_constant(chip->map, "SLAVE_LATENCY_PIXELS"));
+}
+
+bool vsp01m_set_up(struct vsp01m *self, struct error *error)
+{
+    set_generator(self);
+    return refuse_what_it_lacks(&self->chip, error) && set_vertical_pins(self, error) &&
+           set_outputs(self, error) && set_edges(self, error);
+}

@@ -1,0 +1,111 @@
+/* Shared by the files of the VSP01M01 and VSP01M02 driver. docs/vsp01m.md says how it uses them. */
+#pragma once
+
+#include "lib/chips/driver.h"
+
+enum { VA_COUNT = 8, VA_WORDS = 16, SPARE_VAS = 2, EVENT_COUNT = 2 };
+enum { STROBE_POINTS = 8, SUBN_POINTS = 4, CHANGE_POINTS = 4 };
+
+enum {
+    KNOB_GAIN,
+    KNOB_CDS_GAIN,
+    KNOB_DIGITAL_GAIN,
+    KNOB_BLACK_LEVEL,
+    KNOB_HOT_PIXEL,
+    KNOB_DAC,
+    KNOB_ZOOM = KNOB_DAC + 2,
+    KNOB_COUNT = KNOB_ZOOM + EVENT_COUNT
+};
+
+/* A value that spans up to three registers, lowest bits first. One with none ignores writes. */
+struct wide {
+    const struct reg *parts[3];
+};
+
+struct wide wide_find(const struct map *map, const char *format, ...) PRINTF_LIKE(2);
+void wide_set(struct shadow *shadow, const struct wide *wide, int64_t value);
+
+/* Where an output takes a level. Each kind has only some of these. */
+struct point_regs {
+    struct wide frame, line, pixel, level;
+};
+
+struct output_regs {
+    const struct reg *initial; /* NULL if the board lacks the output */
+    struct point_regs points[STROBE_POINTS];
+    size_t point_count;
+};
+
+/* The registers that are used once the camera runs, under their printed names. */
+struct vsp01m_regs {
+    const struct reg *AFE_UPDATE, *TG_UPDATE, *AFE_STANDBY, *TG_ENABLE, *MCK_DETECT, *TG_CLK_STOP;
+    const struct reg *FRAME_NOW, *ODD_EVEN, *HOT_PIX_EN, *HOT_PIX_LEVEL, *DAC_STANDBY[2];
+    struct wide DPGA, DAC_INPUT[2], EVENT_STOP[EVENT_COUNT];
+    struct point_regs SUBN[SUBN_POINTS],
+        SUBN_CHG[CHANGE_POINTS]; /* a change's level is its pattern */
+    struct output_regs outputs[OUTPUT_COUNT];
+    const struct reg *enable[MAX_SIGNALS];
+    const struct reg *knobs[KNOB_COUNT];
+};
+
+struct vsp01m {
+    struct chip chip;
+    struct vsp01m_regs regs;
+    uint32_t terminal[MAX_SIGNALS];
+    int64_t pixel_offset; /* what the pixel counter reads in a line's first pixel */
+    uint32_t memory_start, va_start;
+    int64_t wake_ns, most_frames;
+
+    /*
+     * VA n runs field n, and resets the pins and the frame counter as it begins. If there is room,
+     * VA n + the count of fields does not, and the last two take turns as a lengthened field.
+     */
+    bool has_follow_vas;
+    uint32_t running_va; /* in the current field */
+    uint32_t end_line_mask;
+
+    bool afe_slept; /* or may have: it needs time to wake */
+    bool rload_due;
+};
+
+static inline struct vsp01m *vsp01m_of(const struct chip *chip)
+{
+    return (struct vsp01m *)chip;
+}
+
+/* setup.c and program.c: compiling */
+bool vsp01m_set_up(struct vsp01m *self, struct error *error);
+bool vsp01m_compile(struct vsp01m *self, struct error *error);
+/* The VA that runs the field with that many lines. It may leave words of memory due. */
+uint32_t vsp01m_lengthened_va(struct vsp01m *self, const struct field *field, int64_t lines);
+
+/* analog.c */
+void vsp01m_find_knobs(struct vsp01m *self);
+bool vsp01m_couple_knobs(const struct chip *chip, double *values, unsigned given,
+                         struct error *error);
+void vsp01m_set_levels(struct vsp01m *self, const struct levels *levels);
+
+/* shutter.c */
+void vsp01m_set_trains(struct vsp01m *self, const struct timeline *timeline);
+
+/* outputs.c */
+bool vsp01m_fit_shot(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
+                     struct error *error);
+/* Returns whether the next field must let the frame counter and the pins run on. */
+bool vsp01m_set_outputs(struct vsp01m *self, const struct timeline *timeline);
+/* Its field is the frame counter's less 1. */
+void vsp01m_set_point(struct vsp01m *self, const struct point_regs *regs, struct position at,
+                      bool level);
+
+/* field.c */
+void vsp01m_set_field(struct vsp01m *self, const struct timeline *timeline);
+void vsp01m_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+
+/* power.c */
+void vsp01m_power_up(struct chip *chip, enum power from, const struct timeline *timeline,
+                     struct steps *steps);
+void vsp01m_power_down(struct chip *chip, enum power from, enum power to, int level,
+                       struct steps *steps);
+void vsp01m_restart_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
+/* Stops the generator with its pins as they are, or lets it go on. Sends only what is due. */
+void vsp01m_hold_generator(struct vsp01m *self, bool held, struct steps *steps);

@@ -1,0 +1,32 @@
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "lib/chips/vsp01m/vsp01m.h"
+
+struct wide wide_find(const struct map *map, const char *format, ...)
+{
+    char name[48], part[64];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(name, sizeof name, format, arguments);
+    va_end(arguments);
+
+    struct wide wide = {{block_find(&map->fixed, name)}};
+    bool whole = wide.parts[0] != NULL;
+    for (size_t i = 0; !whole && i < COUNT_OF(wide.parts); i++) {
+        snprintf(part, sizeof part, "%s_%zu", name, i);
+        wide.parts[i] = block_find(&map->fixed, part);
+    }
+    return wide;
+}
+
+void wide_set(struct shadow *shadow, const struct wide *wide, int64_t value)
+{
+    uint32_t bits = (uint32_t)value;
+
+    for (size_t i = 0; i < COUNT_OF(wide->parts) && wide->parts[i]; i++) {
+        shadow_set(shadow, wide->parts[i], bits);
+        bits >>= wide->parts[i]->width;
+    }
+}
