@@ -65,6 +65,7 @@ include lib/sim/vsp01m/local.mk
 
 builtin_files = \
 	etc/cameras/icx204-ad9992.json \
+	etc/chips/ad9990.json \
 	etc/chips/ad9991.json \
 	etc/chips/ad9992.json \
 	etc/chips/ad9995.json \

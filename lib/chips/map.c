@@ -22,6 +22,13 @@ const struct reg *block_find(const struct block *block, const char *name)
     return index < 0 ? NULL : &block->regs[index];
 }
 
+const struct constant *map_find_constant(const struct map *map, const char *name)
+{
+    int index = names_find(NAMES_OF(map->constants, map->constant_count), name);
+
+    return index < 0 ? NULL : &map->constants[index];
+}
+
 static _Noreturn void abort_for(const char *name)
 {
     fprintf(stderr, "ccdtg: the built-in register map lacks %s\n", name);
@@ -45,11 +52,11 @@ const struct reg *block_reg(const struct block *block, const char *format, ...)
 
 uint32_t map_constant(const struct map *map, const char *name)
 {
-    int index = names_find(NAMES_OF(map->constants, map->constant_count), name);
+    const struct constant *constant = map_find_constant(map, name);
 
-    if (index < 0)
+    if (!constant)
         abort_for(name);
-    return map->constants[index].value;
+    return constant->value;
 }
 
 static void free_block(struct block *block)
@@ -73,5 +80,6 @@ void map_free(struct map *map)
     free(map->constants);
     free((void *)map->chip);
     free((void *)map->family);
+    free((void *)map->partial);
     free(map);
 }

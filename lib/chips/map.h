@@ -46,6 +46,7 @@ struct constant {
 struct map {
     const char *chip;
     const char *family;
+    const char *partial; /* why the map covers only part of the chip, or NULL */
     int64_t max_clock_hz;
     unsigned adc_bits;
     unsigned address_bits;
@@ -70,10 +71,11 @@ void map_free(struct map *map);
 /* NULL if there is none of that name. */
 const struct block *map_block(const struct map *map, const char *name);
 const struct reg *block_find(const struct block *block, const char *name);
+const struct constant *map_find_constant(const struct map *map, const char *name);
 
 /*
- * For names that the caller's family always has. An overlay cannot remove an entry, so a miss is
- * a mistake in the program, and aborts.
+ * For names that every chip of the caller's family has. A sister's map can drop an entry but an
+ * overlay cannot, so a miss is a mistake in the program, and aborts.
  */
 const struct reg *block_reg(const struct block *block, const char *format, ...) PRINTF_LIKE(2)
     __attribute__((returns_nonnull));

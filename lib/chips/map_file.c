@@ -16,42 +16,48 @@
         "note", SCHEMA_STRING, .summary = "For people: the source, or the doubt." \
     }
 
-static const struct schema reg_schema = {
-    NULL, SCHEMA_OBJECT,
-    MEMBERS({"address", SCHEMA_WORD, "The word; in a block, its offset.", RANGE(0, 0xFFF)},
-            {"bits", SCHEMA_STRING, .summary = "Such as \"12:0\", or \"3\" for one bit."},
-            {"default", SCHEMA_WORD, "The value after a reset.", RANGE(0, UINT32_MAX)},
-            {"update", SCHEMA_STRING, "When a write takes effect.", .choices = update_names},
-            CONFIDENCE_MEMBER, NOTE_MEMBER)};
+static const struct schema reg_members[] = {
+    {"address", SCHEMA_WORD, "The word; in a block, its offset.", RANGE(0, 0xFFF)},
+    {"bits", SCHEMA_STRING, .summary = "Such as \"12:0\", or \"3\" for one bit."},
+    {"default", SCHEMA_WORD, "The value after a reset.", RANGE(0, UINT32_MAX)},
+    {"update", SCHEMA_STRING, "When a write takes effect.", .choices = update_names},
+    CONFIDENCE_MEMBER,
+    NOTE_MEMBER,
+    {0}};
 
-static const struct schema block_schema = {NULL, SCHEMA_OBJECT, .item = &reg_schema};
+static const struct schema constant_members[] = {
+    {"value", SCHEMA_WORD, RANGE(0, 0xFFFF)}, CONFIDENCE_MEMBER, NOTE_MEMBER, {0}};
 
-static const struct schema constant_schema = {
-    NULL, SCHEMA_OBJECT,
-    MEMBERS({"value", SCHEMA_WORD, RANGE(0, 0xFFFF)}, CONFIDENCE_MEMBER, NOTE_MEMBER)};
+#define ENTRY(entry_members, may_drop) \
+    ITEM(NULL, SCHEMA_OBJECT, .nullable = (may_drop), .members = (entry_members))
 
-#define ENTRY_MEMBERS \
-    {"registers", SCHEMA_OBJECT, "The fixed registers, by name.", .item = &reg_schema}, \
-        {"blocks", SCHEMA_OBJECT, "Layouts that repeat in memory.", .item = &block_schema}, \
+/* With `may_drop`, null for an entry says that the chip lacks what its "like" has. */
+#define ENTRY_MEMBERS(may_drop) \
+    {"registers", SCHEMA_OBJECT, "The fixed registers, by name.", ENTRY(reg_members, may_drop)}, \
+        {"blocks", SCHEMA_OBJECT, "Layouts that repeat in memory.", \
+         ITEM(NULL, SCHEMA_OBJECT, ENTRY(reg_members, may_drop))}, \
     { \
-        "constants", SCHEMA_OBJECT, "Numbers that are not registers.", .item = &constant_schema \
+        "constants", SCHEMA_OBJECT, "Numbers that are not registers.", \
+            ENTRY(constant_members, may_drop) \
     }
 
 const struct schema map_schema = {
     "map", SCHEMA_OBJECT, "A ccdtg register map.",
     MEMBERS(FORMAT_MEMBERS, {"chip", SCHEMA_STRING, REQUIRED},
             {"family", SCHEMA_STRING, "The driver and simulator that serve it.", REQUIRED},
-            {"like", SCHEMA_STRING, .summary = "A chip whose entries this one starts from."},
+            {"like", SCHEMA_STRING,
+             .summary = "A chip whose entries this one starts from; null for an entry drops it."},
+            {"partial", SCHEMA_STRING, .summary = "Why the map covers only part of the chip."},
             {"max_pixel_clock", SCHEMA_FREQUENCY, REQUIRED, RANGE(1e6, 1e8)},
             {"adc_bits", SCHEMA_INTEGER, REQUIRED, RANGE(8, 16)},
             {"address_bits", SCHEMA_INTEGER, REQUIRED, RANGE(1, 12)},
-            {"word_bits", SCHEMA_INTEGER, REQUIRED, RANGE(1, 32)}, ENTRY_MEMBERS)};
+            {"word_bits", SCHEMA_INTEGER, REQUIRED, RANGE(1, 32)}, ENTRY_MEMBERS(true))};
 
 const struct schema overlay_schema = {
     "overlay", SCHEMA_OBJECT, "Corrections to a ccdtg register map.",
     MEMBERS(FORMAT_MEMBERS,
             {"chip", SCHEMA_STRING, .summary = "If given, the overlay serves only this chip."},
-            ENTRY_MEMBERS)};
+            ENTRY_MEMBERS(false))};
 
 static int choice(const struct node *entry, const char *key, const char *const *names, int absent)
 {
@@ -111,18 +117,34 @@ static bool read_reg(const struct map *map, struct block *block, const struct me
     return true;
 }
 
+static bool drop_reg(struct block *block, const struct member *entry, struct error *error)
+{
+    size_t index;
+
+    if (!names_resolve(NAMES_OF(block->regs, block->count), entry->key, "inherited entry",
+                       &entry->node, &index, error))
+        return false;
+
+    struct reg *reg = &block->regs[index];
+    free((void *)reg->name);
+    memmove(reg, reg + 1, (--block->count - index) * sizeof *reg);
+    return true;
+}
+
 static bool read_block(const struct map *map, struct block *block, const struct node *entries,
                        struct error *error)
 {
     node_foreach (entry, entries) {
-        if (!read_reg(map, block, &entry, error))
+        if (!(entry.node.json ? read_reg(map, block, &entry, error)
+                              : drop_reg(block, &entry, error)))
             return false;
     }
     /* Only now, so that an overlay can swap two entries. */
     node_foreach (entry, entries) {
-        const struct reg *reg = block_reg(block, "%s", entry.key);
+        const struct reg *reg = block_find(block, entry.key);
 
-        for (const struct reg *other = block->regs; other < block->regs + block->count; other++) {
+        for (const struct reg *other = block->regs; reg && other < block->regs + block->count;
+             other++) {
             if (other != reg && other->address == reg->address && (reg_mask(other) & reg_mask(reg)))
                 return bad_node(&entry.node, error, "shares bits of word 0x%X with %s; move both",
                                 reg->address, other->name);
@@ -146,7 +168,7 @@ static void add_names(struct map *map, const struct node *root)
     map->constants = must_grow(map->constants, map->constant_count + node_count(&constants),
                                sizeof *map->constants);
     node_foreach (entry, &constants) {
-        if (names_find(NAMES_OF(map->constants, map->constant_count), entry.key) < 0)
+        if (entry.node.json && !map_find_constant(map, entry.key))
             map->constants[map->constant_count++] =
                 (struct constant){.name = must_format("%s", entry.key)};
     }
@@ -170,6 +192,11 @@ static bool read_entries(struct map *map, const struct node *root, struct error 
             return false;
 
         struct constant *constant = &map->constants[index];
+        if (!entry.node.json) {
+            free((void *)constant->name);
+            memmove(constant, constant + 1, (--map->constant_count - index) * sizeof *constant);
+            continue;
+        }
         constant->value = (uint32_t)get_integer(&entry.node, "value", constant->value);
         constant->confidence = (enum confidence)choice(&entry.node, "confidence", confidence_names,
                                                        (int)constant->confidence);
@@ -191,6 +218,9 @@ static bool read_builtin(struct map *map, const char *chip, struct error *error)
 
     free((void *)map->family);
     map->family = must_format("%s", get_string(&root, "family", ""));
+    free((void *)map->partial);
+    map->partial =
+        node_has(&root, "partial") ? must_format("%s", get_string(&root, "partial", "")) : NULL;
     map->max_clock_hz = get_integer(&root, "max_pixel_clock", 0);
     map->adc_bits = (unsigned)get_integer(&root, "adc_bits", 0);
     map->address_bits = (unsigned)get_integer(&root, "address_bits", 0);

@@ -95,3 +95,24 @@ struct bench *running_camera(void)
     bench_fields(bench, 1);
     return bench;
 }
+
+int64_t record_field(struct bench *bench, const char *pins)
+{
+    sim_run(bench->sim, sim_next_field(bench->sim) - 1);
+    bench_watch(bench, pins);
+
+    int64_t start = bench_fields(bench, 1);
+    sim_run(bench->sim, sim_next_field(bench->sim) - 1);
+    return start;
+}
+
+int phase_of(const struct bench *bench, const char *name, int64_t tick, enum sim_level level)
+{
+    for (size_t i = 0; i < bench->edge_count; i++) {
+        const struct sim_edge *edge = &bench->edges[i];
+
+        if (edge->pin == bench_pin(bench, name) && edge->tick == tick && edge->level == level)
+            return (int)(edge->fraction * 64);
+    }
+    return -1;
+}

@@ -44,3 +44,9 @@ struct bench *ready_camera(void);
 
 /* At the first tick of its second field, by when the SG-class words are in effect too. */
 struct bench *running_camera(void);
+
+/* Records the next field, from its first tick to its last, and returns the first. */
+int64_t record_field(struct bench *bench, const char *pins);
+
+/* Where in the tick the pin goes to that level, in 64ths; -1 if it does not. */
+int phase_of(const struct bench *bench, const char *name, int64_t tick, enum sim_level level);

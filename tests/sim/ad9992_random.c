@@ -39,6 +39,26 @@ static uint32_t random_word(uint64_t *seed)
     return PAIR(low, random_below(seed, limit));
 }
 
+/* Turns on the features of a sequence, with values that mostly fit its line. */
+static void random_sequence(uint64_t *seed, uint32_t words[40])
+{
+    static const uint32_t mixings[] = {0, 3 << 13, 1 << 15, 6 << 15};
+
+    for (int i = 0; i < 40; i++) {
+        uint32_t low = random_below(seed, 30);
+
+        words[i] = PAIR(low, random_below(seed, 30));
+    }
+    words[0x00] = random_below(seed, 1 << 26) & ~(random_below(seed, 4) ? 0xFU << 10 : 0xEU << 10);
+    words[0x01] = PAIR(100, 90);
+    words[0x07] = random_below(seed, 256);
+    words[0x09] = random_below(seed, 1 << 20) & 0x8421;
+    words[0x17] += PAIR(0, 60);
+    words[0x20] = mixings[random_below(seed, COUNT_OF(mixings))];
+    if (words[0x20] == 3 << 13)
+        words[0x00] &= ~(0xFU << 6);
+}
+
 static void compare_until(struct bench *leaper, struct bench *stepper, int64_t until,
                           enum sim_level *levels)
 {
@@ -102,6 +122,36 @@ TEST(edges_agree_with_levels_at_every_tick)
     }
 }
 
+TEST(edges_agree_with_levels_in_every_feature)
+{
+    struct bench *twins[] = {short_field_camera(), short_field_camera()};
+    enum sim_level levels[SIM_MAX_PINS] = {0};
+    uint64_t seed = 1;
+
+    twins[0]->sim->watched = UINT64_MAX;
+    for (unsigned pin = 0; pin < twins[0]->sim->pin_count; pin++)
+        levels[pin] = sim_level(twins[0]->sim, pin);
+    for (uint32_t step = 0; step < 200; step++) {
+        uint32_t words[40], regions = random_below(&seed, 64), width = random_below(&seed, 4);
+        uint32_t sync = random_below(&seed, 16),
+                 toggles = random_below(&seed, 1 << 17) & PAIR(7, 15);
+
+        random_sequence(&seed, words);
+        for (size_t i = 0; i < COUNT_OF(twins); i++) {
+            put_words(twins[i], SEQUENCE_WORD(step % 2, 0), words, COUNT_OF(words));
+            put(twins[i], PATTERN_WORD(step % 2, step % 7), toggles);
+            put(twins[i], FIELD_WORD(0, 1), regions << 20);
+            put(twins[i], 0x34, width << 4 | 8);
+            put(twins[i], 0x23, 0x80U << step % 3);
+            put(twins[i], 0x13, sync << 3 | 1);
+            sim_input(twins[i]->sim, SIM_SYNC, step % 5 != 0);
+        }
+        compare_until(twins[0], twins[1], twins[0]->sim->now + 1000, levels);
+    }
+    bench_close(twins[0]);
+    bench_close(twins[1]);
+}
+
 TEST(garbage_in_every_word_still_gives_fields)
 {
     for (uint64_t run = 0; run < 12; run++) {
@@ -122,6 +172,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(edges_agree_with_levels_at_every_tick),
+        cmocka_unit_test(edges_agree_with_levels_in_every_feature),
         cmocka_unit_test(garbage_in_every_word_still_gives_fields),
     };
 

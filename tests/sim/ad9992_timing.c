@@ -1,17 +1,6 @@
 /* Lines, regions, patterns, gates, blanking and the pixel-rate clocks. */
 #include "tests/sim/ad9992_bench.h"
 
-/* Records the next field, from its first tick to its last, and returns the first. */
-static int64_t record_field(struct bench *bench, const char *pins)
-{
-    sim_run(bench->sim, sim_next_field(bench->sim) - 1);
-    bench_watch(bench, pins);
-
-    int64_t start = bench_fields(bench, 1);
-    sim_run(bench->sim, sim_next_field(bench->sim) - 1);
-    return start;
-}
-
 TEST(one_line)
 {
     struct bench *bench = ready_camera();
@@ -120,18 +109,6 @@ TEST(clamp_and_blanking_masks_include_both_ends)
     expect_edges(bench, "CLPOB", SIM_LOW, start, 580, 595, 19980, 19995);
     expect_edges(bench, "PBLK", SIM_LOW, start, 5, 45);
     bench_close(bench);
-}
-
-/* Where in the tick the pin goes to that level, in 64ths; -1 if it does not. */
-static int phase_of(const struct bench *bench, const char *name, int64_t tick, enum sim_level level)
-{
-    for (size_t i = 0; i < bench->edge_count; i++) {
-        const struct sim_edge *edge = &bench->edges[i];
-
-        if (edge->pin == bench_pin(bench, name) && edge->tick == tick && edge->level == level)
-            return (int)(edge->fraction * 64);
-    }
-    return -1;
 }
 
 TEST(pixel_rate_clocks)

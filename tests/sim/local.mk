@@ -28,3 +28,19 @@ tests_sim_ad9992_shutter_LDADD = $(TEST_LIBS)
 check_PROGRAMS += tests/sim/ad9992_timing
 tests_sim_ad9992_timing_SOURCES = tests/sim/ad9992_timing.c $(sim_ad9992_bench)
 tests_sim_ad9992_timing_LDADD = $(TEST_LIBS)
+
+check_PROGRAMS += tests/sim/ad9992_vertical
+tests_sim_ad9992_vertical_SOURCES = tests/sim/ad9992_vertical.c $(sim_ad9992_bench)
+tests_sim_ad9992_vertical_LDADD = $(TEST_LIBS)
+
+check_PROGRAMS += tests/sim/ad9992_horizontal
+tests_sim_ad9992_horizontal_SOURCES = tests/sim/ad9992_horizontal.c $(sim_ad9992_bench)
+tests_sim_ad9992_horizontal_LDADD = $(TEST_LIBS)
+
+check_PROGRAMS += tests/sim/ad9992_sync
+tests_sim_ad9992_sync_SOURCES = tests/sim/ad9992_sync.c $(sim_ad9992_bench)
+tests_sim_ad9992_sync_LDADD = $(TEST_LIBS)
+
+check_PROGRAMS += tests/sim/ad9990_map
+tests_sim_ad9990_map_SOURCES = tests/sim/ad9990_map.c $(sim_ad9992_bench)
+tests_sim_ad9990_map_LDADD = $(TEST_LIBS)

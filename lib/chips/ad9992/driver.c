@@ -84,14 +84,15 @@ static void find_regs(struct ad9992_regs *regs, const struct map *map)
 {
 #define FIND(name) .name = block_reg(&map->fixed, #name)
     *regs = (struct ad9992_regs){
-        FIND(STANDBY),        FIND(CLIDIVIDE),     FIND(SW_RST),          FIND(OUTCONTROL),
-        FIND(SWSYNC),         FIND(TGCORE_RSTB),   FIND(OSC_RSTB),        FIND(MASTER),
-        FIND(VSGSELECT),      FIND(VT_STBY12),     FIND(VT_STBY3),        FIND(GP_STBY12),
-        FIND(GP_STBY3),       FIND(XV_NVR),        FIND(STARTUP),         FIND(MODE),
-        FIND(SGMASK_NUM),     FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM),
-        FIND(SUBCKSTARTLINE), FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),
+        FIND(STANDBY),       FIND(CLIDIVIDE),       FIND(SW_RST),   FIND(OUTCONTROL),
+        FIND(SWSYNC),        FIND(TGCORE_RSTB),     FIND(OSC_RSTB), FIND(MASTER),
+        FIND(VSGSELECT),     FIND(VT_STBY12),       FIND(VT_STBY3), FIND(GP_STBY12),
+        FIND(GP_STBY3),      FIND(XV_NVR),          FIND(MODE),     FIND(SGMASK_NUM),
+        FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM), FIND(SUBCKSTARTLINE),
+        FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),
     };
 #undef FIND
+    regs->STARTUP = block_find(&map->fixed, "STARTUP");
     regs->VDLEN = block_reg(map_block(map, "FIELD"), "VDLEN");
     find_indexed_regs(regs, &map->fixed);
 }

@@ -25,9 +25,9 @@ static void reset_and_load(struct ad9992 *self, const struct timeline *timeline,
     struct shadow *shadow = &self->chip.shadow;
     const struct reg *safe_levels[] = {regs->VT_STBY3, regs->VT_STBY12, regs->VSGSELECT,
                                        regs->GP_STBY12, regs->XV_NVR};
-    const struct reg *later[] = {regs->STANDBY,     regs->OSC_RSTB,   regs->CLIDIVIDE,
-                                 regs->TGCORE_RSTB, regs->MASTER,     regs->OUTCONTROL,
-                                 regs->STARTUP,     regs->MANUAL_TRIG};
+    const struct reg *later[] = {regs->STANDBY,     regs->OSC_RSTB, regs->CLIDIVIDE,
+                                 regs->TGCORE_RSTB, regs->MASTER,   regs->OUTCONTROL,
+                                 regs->MANUAL_TRIG, regs->STARTUP};
 
     steps_vdriver(steps, camera, false);
     steps_reset_pulse(steps, camera);
@@ -40,10 +40,11 @@ static void reset_and_load(struct ad9992 *self, const struct timeline *timeline,
     steps_vdriver(steps, camera, true);
 
     ad9992_set_field(self, timeline);
-    for (size_t i = 0; i < COUNT_OF(later); i++)
+    for (size_t i = 0; i < COUNT_OF(later) && later[i]; i++)
         shadow_withhold(shadow, later[i]->address);
     shadow_flush(shadow, steps);
-    shadow_send(shadow, regs->STARTUP->address, steps);
+    if (regs->STARTUP)
+        shadow_send(shadow, regs->STARTUP->address, steps);
 }
 
 /* The counters stopped wherever standby found them. */

@@ -143,7 +143,8 @@ bool ad9992_set_up(struct ad9992 *self, struct error *error)
     chip_set(&self->chip, "VDHDPOL", 0);
     chip_set(&self->chip, "HDRISE", HD_PIXELS);
     chip_set(&self->chip, "VDRISE", VD_LINES);
-    chip_set(&self->chip, "STARTUP", STARTUP_VALUE);
+    if (self->regs.STARTUP)
+        shadow_set(&self->chip.shadow, self->regs.STARTUP, STARTUP_VALUE);
     chip_set(&self->chip, "PRIMARY_MAX", 0);
     chip_set(&self->chip, "PRIMARY_DELAY", 0);
     chip_set(&self->chip, "SGMASK_NUM", 0);

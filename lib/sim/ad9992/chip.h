@@ -1,7 +1,7 @@
 /* The state of a simulated AD9992, and what its files call in one another. */
 #pragma once
 
-#include "lib/sim/ad9992/entries.h"
+#include "lib/sim/ad9992/sequence.h"
 #include "lib/sim/faults.h"
 #include "lib/sim/tracer.h"
 
@@ -13,6 +13,8 @@ enum {
     STANDBY_3 = 3,
 };
 
+enum hclk_mode { HCLK_MODE_1 = 1, HCLK_MODE_2 = 2, HCLK_MODE_3 = 4 };
+
 enum pin {
     PIN_VD,
     PIN_HD,
@@ -22,9 +24,8 @@ enum pin {
     PIN_HBLK = PIN_GPO1 + GPOS,
     PIN_CLPOB,
     PIN_PBLK,
-    PIN_H1, /* the first at pixel rate; up to RG in the order of enum clock_name */
-    PIN_H2,
-    PIN_HL,
+    PIN_H1, /* the first at pixel rate */
+    PIN_HL = PIN_H1 + H_OUTPUTS,
     PIN_RG,
     PIN_SHP,
     PIN_SHD,
@@ -56,29 +57,11 @@ struct registers {
     uint64_t epoch; /* goes up whenever something decoded from memory may be out of date */
 };
 
-/* A V-pattern as a sequence plays it. */
-struct group {
-    uint32_t polarity;
-    int64_t start_pixel, length_pixels, repeats;
-    struct toggles clock[V_OUTPUTS]; /* for an output that is a transfer clock */
-    struct toggles gate[V_OUTPUTS];  /* for one that is a sensor gate */
-    uint32_t overlong;               /* clocks that lost a toggle past length_pixels */
-};
-
-struct sequence {
-    uint64_t epoch;
-    uint32_t number;
-    int64_t line_pixels[2]; /* even lines, then odd */
-    struct group group_a;
-    struct toggles hblk[2], blanking[BLANKINGS];
-    bool blanking_high[BLANKINGS], blanked_high[CLOCK_RG];
-};
-
 struct field_region {
     unsigned number;
     struct lines lines;
     uint32_t sequence;
-    bool sweep;
+    bool sweep, multiplier;
     uint64_t checked_epoch;
 };
 
@@ -145,7 +128,8 @@ struct chip {
     struct power power;
     struct sequence sequences[DECODED];
     struct field fields[DECODED];
-    struct field *field; /* NULL while no field runs */
+    struct field interval; /* what runs between the edges of an enhanced SYNC */
+    struct field *field;   /* NULL while no field runs */
     struct region region;
     struct cycle cycle;
     struct counter counters[COUNTERS];
@@ -176,6 +160,17 @@ static inline uint32_t consume(struct chip *chip, const struct reg *reg)
     return value;
 }
 
+static inline bool in_sync_interval(const struct chip *chip)
+{
+    return chip->field == &chip->interval;
+}
+
+/* Whether that SYNC_MASK bit is hiding its signals now. */
+static inline bool sync_masks(const struct chip *chip, const struct reg *mask)
+{
+    return in_sync_interval(chip) && active(chip, mask);
+}
+
 /* registers.c */
 void sim9992_lay_out_registers(struct chip *chip);
 void sim9992_reset_registers(struct chip *chip);
@@ -194,6 +189,10 @@ void sim9992_check_write(struct chip *chip, uint32_t address, uint32_t word);
 void sim9992_check_settings(struct chip *chip, uint32_t address);
 void sim9992_check_field(struct chip *chip);
 void sim9992_check_region(struct chip *chip);
+void sim9992_check_in_line(struct chip *chip, const char *what, int64_t pixel, int64_t line_pixels);
+
+/* vertical_rules.c */
+void sim9992_check_vertical(struct chip *chip);
 
 /* power.c */
 void sim9992_power_on(struct chip *chip);
@@ -204,6 +203,7 @@ bool sim9992_parked(const struct chip *chip);
 
 /* timeline.c */
 void sim9992_begin_field(struct chip *chip);
+void sim9992_begin_sync_interval(struct chip *chip);
 void sim9992_end_field(struct chip *chip);
 int64_t sim9992_next_event(const struct chip *chip);
 void sim9992_do_event(struct chip *chip);
@@ -232,6 +232,9 @@ struct probe sim9992_probe_gpo(const struct chip *chip, unsigned index, const st
 /* pins.c */
 extern const struct sim_pin sim9992_pins[PINS];
 struct probe sim9992_probe(const struct chip *chip, unsigned pin, const struct place *place);
+
+/* vertical.c, for XV1 to XV24 while they are not parked */
+struct probe sim9992_probe_xv(const struct chip *chip, unsigned output, const struct place *place);
 
 /* clocks.c */
 struct probe sim9992_probe_clock(const struct chip *chip, unsigned pin, const struct place *place);

@@ -1,5 +1,12 @@
-/* The pixel-rate pins, in HCLK mode 1. */
+/* The pixel-rate pins. */
 #include "lib/sim/ad9992/chip.h"
+
+/* What a pin from H1 to RG is made of. */
+struct wiring {
+    const struct clock_entries *edges;
+    bool pulse_high;            /* between the rising and the falling location */
+    enum clock_name blanked_as; /* whose HBLK mask and bursts it takes */
+};
 
 /* SHP or SHD: a low pulse whose rising edge takes the sample. */
 static struct probe probe_sampling(const struct chip *chip, unsigned pin, const struct place *place)
@@ -13,40 +20,66 @@ static struct probe probe_sampling(const struct chip *chip, unsigned pin, const 
     return probe_pulse(sample - width, sample, PIXEL_PHASES, false, place);
 }
 
-static struct probe probe_running(const struct chip *chip, enum clock_name name,
-                                  const struct place *place)
-{
-    /* H2 has no edges of its own in mode 1: it is the inverse of H1. */
-    bool inverse = name == CLOCK_H2;
-    const struct clock_entries *entries = &chip->entries.fixed.clocks[inverse ? CLOCK_H1 : name];
-
-    return probe_pulse(active(chip, entries->rise), active(chip, entries->fall), PIXEL_PHASES,
-                       (active(chip, entries->polarity) != 0) != inverse, place);
-}
-
-static struct probe probe_driver(const struct chip *chip, enum clock_name name,
-                                 const struct place *place)
+static struct wiring wiring_of(const struct chip *chip, unsigned pin)
 {
     const struct fixed_entries *fixed = &chip->entries.fixed;
+    enum clock_name name = pin == PIN_HL ? CLOCK_HL : CLOCK_RG, source = name;
+    bool inverse = false;
 
-    if (chip->power.standby == STANDBY_3 || !active(chip, fixed->clocks[name].drive))
+    if (pin < PIN_HL) {
+        uint32_t mode = active(chip, fixed->hclkmode);
+        unsigned index = pin - PIN_H1;
+
+        name = index % 2 ? CLOCK_H2 : CLOCK_H1;
+        if (mode == HCLK_MODE_2) {
+            source = name;
+        } else {
+            source = mode == HCLK_MODE_3 && index >= H_OUTPUTS / 2 ? CLOCK_H2 : CLOCK_H1;
+            inverse = name == CLOCK_H2;
+        }
+    }
+
+    const struct clock_entries *edges = &fixed->clocks[source];
+    return (struct wiring){edges, (active(chip, edges->polarity) != 0) != inverse, name};
+}
+
+static struct probe probe_wide(const struct wiring *wiring, int64_t half_pixels,
+                               const struct hblk_stretch *gap, int64_t tick)
+{
+    int64_t halves = (tick - gap->tick) / half_pixels;
+
+    return held(wiring->pulse_high == (halves % 2 == 0),
+                min64(gap->tick + (halves + 1) * half_pixels, gap->end_tick));
+}
+
+static struct probe probe_driver(const struct chip *chip, unsigned pin, const struct place *place)
+{
+    const struct fixed_entries *fixed = &chip->entries.fixed;
+    struct wiring wiring = wiring_of(chip, pin);
+
+    if (chip->power.standby == STANDBY_3 || !active(chip, fixed->drive[pin - PIN_H1]))
         return floating();
     if (sim9992_parked(chip))
-        return steady(name == CLOCK_H2);
+        return steady(wiring.blanked_as == CLOCK_H2);
 
-    struct probe clock = probe_running(chip, name, place);
-    if (name == CLOCK_RG || (name == CLOCK_HL && !active(chip, fixed->hl_hblk_en)))
+    struct probe clock =
+        probe_pulse(active(chip, wiring.edges->rise), active(chip, wiring.edges->fall),
+                    PIXEL_PHASES, wiring.pulse_high, place);
+    if (pin == PIN_RG || (pin == PIN_HL && !active(chip, fixed->hl_hblk_en)))
         return clock;
 
-    struct probe hblk = sim9992_probe(chip, PIN_HBLK, place);
-    if (is_high(hblk))
-        return held(chip->region.sequence->blanked_high[name], hblk.until);
-    return hblk.until <= clock.until ? held(is_high(clock), hblk.until) : clock;
+    const struct hblk *hblk = &chip->region.sequence->hblk;
+    struct hblk_stretch stretch = sim9992_hblk_clock_stretch(hblk, wiring.blanked_as, place);
+    uint32_t width = active(chip, fixed->hclk_width);
+
+    if (stretch.blanked)
+        return held(hblk->blanked_high[wiring.blanked_as], stretch.end_tick);
+    if (stretch.gap && width)
+        return probe_wide(&wiring, width, &stretch, place->tick);
+    return stretch.end_tick <= clock.until ? held(is_high(clock), stretch.end_tick) : clock;
 }
 
 struct probe sim9992_probe_clock(const struct chip *chip, unsigned pin, const struct place *place)
 {
-    if (pin >= PIN_SHP)
-        return probe_sampling(chip, pin, place);
-    return probe_driver(chip, (enum clock_name)(pin - PIN_H1), place);
+    return pin >= PIN_SHP ? probe_sampling(chip, pin, place) : probe_driver(chip, pin, place);
 }

@@ -1,17 +1,18 @@
 #include "lib/sim/ad9992/entries.h"
 
+#include <stdarg.h>
+#include <stdio.h>
+
 struct feature_name {
     const char *name;
     const char *what;
 };
 
 static const struct feature_name unsimulated_fixed[] = {
-    {"ENH_SYNC_EN", "enhanced SYNC"},
     {"UPDATE", "a later update line"},
     {"PREVENTUP", "holding back updates"},
     {"VSGMASK_CTL_EN", "the fixed gate mask"},
     {"HCNT14_EN", "a 14-bit pixel counter"},
-    {"HCLK_WIDTH", "a wide H clock"},
     {"VDHD_MASK", "masking VD and HD"},
     {"SUBCKTOG_UPDATE", "the other moment for SUBCK toggles"},
     {"SG_SUPPRESS", "gate suppression"},
@@ -21,29 +22,33 @@ static const struct feature_name unsimulated_fixed[] = {
     {"GPO8_OVERRIDE", "a GPO as an input"},
 };
 
-static const struct feature_name unsimulated_sequence[] = {
-    {"GROUPSEL_0", "a group other than A"},
-    {"GROUPSEL_1", "a group other than A"},
-    {"CONCAT_GRP", "concatenation"},
-    {"VREP_MODE", "alternation of repeats"},
-    {"VSEQALT_EN", "alternation of patterns"},
-    {"SPC_PAT_EN", "special pattern insertion"},
-    {"VMASK_EN", "freezing"},
-    {"HOLD", "holding"},
-    {"HBLKMODE", "an HBLK mode other than 0"},
-};
-
-_Static_assert(COUNT_OF(unsimulated_fixed) < MAX_UNSIMULATED &&
-                   COUNT_OF(unsimulated_sequence) < MAX_UNSIMULATED,
-               "a list of features needs room for its end");
+_Static_assert(COUNT_OF(unsimulated_fixed) < MAX_UNSIMULATED, "the list needs room for its end");
 
 static const char *const clock_names[CLOCKS] = {"H1", "H2", "HL", "RG"};
+
+static const struct reg *optional(const struct block *block, const char *format, ...)
+    PRINTF_LIKE(2);
+
+/* For an entry that a sister may lack. */
+static const struct reg *optional(const struct block *block, const char *format, ...)
+{
+    static const struct reg absent = {.name = "an entry that this chip lacks"};
+    char name[64];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(name, sizeof name, format, arguments);
+    va_end(arguments);
+
+    const struct reg *reg = block_find(block, name);
+    return reg ? reg : &absent;
+}
 
 static void find_features(struct feature *features, const struct block *block,
                           const struct feature_name *names, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        features[i] = (struct feature){block_reg(block, "%s", names[i].name), names[i].what};
+        features[i] = (struct feature){optional(block, "%s", names[i].name), names[i].what};
     features[count].reg = NULL;
 }
 
@@ -60,6 +65,10 @@ static void find_control(struct fixed_entries *fixed, const struct block *block)
     fixed->syncpol = block_reg(block, "SYNCPOL");
     fixed->syncsuspend = block_reg(block, "SYNCSUSPEND");
     fixed->swsync = block_reg(block, "SWSYNC");
+    fixed->enh_sync_en = optional(block, "ENH_SYNC_EN");
+    fixed->sync_mask_v = optional(block, "SYNC_MASK_V");
+    fixed->sync_mask_vd = optional(block, "SYNC_MASK_VD");
+    fixed->sync_mask_hd = optional(block, "SYNC_MASK_HD");
     fixed->vdhdpol = block_reg(block, "VDHDPOL");
     fixed->hdrise = block_reg(block, "HDRISE");
     fixed->vdrise = block_reg(block, "VDRISE");
@@ -80,7 +89,8 @@ static void find_control(struct fixed_entries *fixed, const struct block *block)
 static void find_clocks(struct fixed_entries *fixed, const struct block *block)
 {
     fixed->hclkmode = block_reg(block, "HCLKMODE");
-    fixed->hl_hblk_en = block_reg(block, "HL_HBLK_EN");
+    fixed->hl_hblk_en = optional(block, "HL_HBLK_EN");
+    fixed->hclk_width = optional(block, "HCLK_WIDTH");
     fixed->shploc = block_reg(block, "SHPLOC");
     fixed->shdloc = block_reg(block, "SHDLOC");
     fixed->shpwidth = block_reg(block, "SHPWIDTH");
@@ -91,9 +101,12 @@ static void find_clocks(struct fixed_entries *fixed, const struct block *block)
             .rise = block_reg(block, "%sPOSLOC", clock_names[i]),
             .fall = block_reg(block, "%sNEGLOC", clock_names[i]),
             .polarity = block_reg(block, "%sPOL", clock_names[i]),
-            .drive = block_reg(block, "%sDRV", clock_names[i]),
         };
     }
+    for (int i = 0; i < H_OUTPUTS; i++)
+        fixed->drive[i] = optional(block, "H%dDRV", i + 1);
+    fixed->drive[H_OUTPUTS] = block_reg(block, "HLDRV");
+    fixed->drive[H_OUTPUTS + 1] = block_reg(block, "RGDRV");
 }
 
 static void find_shutter(struct fixed_entries *fixed, const struct block *block)
@@ -124,7 +137,7 @@ static void find_gpos(struct fixed_entries *fixed, const struct block *block)
 {
     fixed->manual_trig = block_reg(block, "MANUAL_TRIG");
     fixed->gpo_output_en = block_reg(block, "GPO_OUTPUT_EN");
-    fixed->gpo_int_en = block_reg(block, "GPO_INT_EN");
+    fixed->gpo_int_en = optional(block, "GPO_INT_EN");
     fixed->gp_stby12 = block_reg(block, "GP_STBY12");
     fixed->gp_stby3 = block_reg(block, "GP_STBY3");
     for (int number = 1; number <= GPOS; number++) {
@@ -144,35 +157,77 @@ static void find_gpos(struct fixed_entries *fixed, const struct block *block)
     }
 }
 
+static void find_group(struct group_entries *group, const struct block *block, int letter)
+{
+    group->pattern = optional(block, "VPATSEL%c", letter);
+    group->polarity = optional(block, "VPOL_%c", letter);
+    /* A chip with one word of start levels uses it for every group. */
+    if (!is_present(group->polarity))
+        group->polarity = block_reg(block, "VPOL_A");
+    group->start = optional(block, "VSTART%c", letter);
+    group->length = optional(block, "VLEN%c", letter);
+    group->last_length = optional(block, "LASTREPLEN_%c", letter);
+    group->last_toggle = optional(block, "LASTTOG_%c", letter);
+    for (int i = 0; i < ALTERNATING_LINES; i++)
+        group->repeats[i] = letter == 'A'
+                                ? optional(block, "VREPA_%d", i + 1)
+                                : optional(block, "VREP%c_%s", letter, i % 2 ? "ODD" : "EVEN");
+}
+
+static void find_vertical(struct sequence_entries *sequence, const struct block *block)
+{
+    sequence->vsgpatsel = block_reg(block, "VSGPATSEL");
+    sequence->groupsel[0] = optional(block, "GROUPSEL_0");
+    sequence->groupsel[1] = optional(block, "GROUPSEL_1");
+    sequence->vrep_mode = optional(block, "VREP_MODE");
+    sequence->lastreplen_en = optional(block, "LASTREPLEN_EN");
+    sequence->lasttog_en = optional(block, "LASTTOG_EN");
+    sequence->concat_grp = optional(block, "CONCAT_GRP");
+    sequence->vseqalt_en = optional(block, "VSEQALT_EN");
+    sequence->valt_map = optional(block, "VALT_MAP");
+    sequence->spc_pat_en = optional(block, "SPC_PAT_EN");
+    sequence->hold = optional(block, "HOLD");
+    sequence->vmask_en = optional(block, "VMASK_EN");
+    for (int i = 0; i < FREEZE_AREAS; i++) {
+        sequence->freeze[i] = optional(block, "FREEZE%d", i + 1);
+        sequence->resume[i] = optional(block, "RESUME%d", i + 1);
+    }
+    for (int i = 0; i < GROUPS; i++)
+        find_group(&sequence->groups[i], block, 'A' + i);
+}
+
+static void find_hblk(struct hblk_entries *hblk, const struct block *block)
+{
+    hblk->mode = optional(block, "HBLKMODE");
+    hblk->start = optional(block, "HBLKSTART");
+    hblk->end = optional(block, "HBLKEND");
+    hblk->length = optional(block, "HBLKLEN");
+    hblk->repeats = optional(block, "HBLKREP");
+    for (int i = 0; i < HBLK_TOGGLES; i++) {
+        hblk->toggles[0][i] = block_reg(block, "HBLKTOGE%d", i + 1);
+        hblk->toggles[1][i] = block_reg(block, "HBLKTOGO%d", i + 1);
+    }
+    for (int i = 0; i < BURSTS; i++)
+        hblk->burst_start[i] = optional(block, "HBLKSTART%c", 'A' + i);
+    for (int i = 0; i < REPEAT_AREAS; i++)
+        hblk->odd_area[i] = optional(block, "HBLKALT_PAT%d", i + 1);
+    for (size_t i = 0; i < COUNT_OF(hblk->mask); i++)
+        hblk->mask[i] = block_reg(block, "HBLKMASK_%s", clock_names[i]);
+}
+
 static void find_sequence(struct sequence_entries *sequence, const struct block *block)
 {
     static const char *const blankings[BLANKINGS] = {"CLPOB", "PBLK"};
 
-    for (int odd = 0; odd < 2; odd++) {
-        sequence->hdlen[odd] = block_reg(block, "HDLEN%s", odd ? "O" : "E");
-        for (int i = 0; i < HBLK_TOGGLES; i++)
-            sequence->hblktog[odd][i] = block_reg(block, "HBLKTOG%s%d", odd ? "O" : "E", i + 1);
-    }
-    for (size_t i = 0; i < COUNT_OF(sequence->hblkmask); i++)
-        sequence->hblkmask[i] = block_reg(block, "HBLKMASK_%s", clock_names[i]);
+    sequence->hdlen[0] = block_reg(block, "HDLENE");
+    sequence->hdlen[1] = block_reg(block, "HDLENO");
     for (int i = 0; i < BLANKINGS; i++) {
         sequence->blanking_pol[i] = block_reg(block, "%sPOL", blankings[i]);
         sequence->blanking_tog[i][0] = block_reg(block, "%sTOG1", blankings[i]);
         sequence->blanking_tog[i][1] = block_reg(block, "%sTOG2", blankings[i]);
     }
-    sequence->vsgpatsel = block_reg(block, "VSGPATSEL");
-    sequence->lastreplen_en = block_reg(block, "LASTREPLEN_EN");
-    sequence->lasttog_en = block_reg(block, "LASTTOG_EN");
-    sequence->group_a = (struct group_entries){
-        .pattern = block_reg(block, "VPATSELA"),
-        .polarity = block_reg(block, "VPOL_A"),
-        .start = block_reg(block, "VSTARTA"),
-        .length = block_reg(block, "VLENA"),
-        .repeats = block_reg(block, "VREPA_1"),
-        .last_length = block_reg(block, "LASTREPLEN_A"),
-    };
-    find_features(sequence->unsimulated, block, unsimulated_sequence,
-                  COUNT_OF(unsimulated_sequence));
+    find_vertical(sequence, block);
+    find_hblk(&sequence->hblk, block);
 }
 
 static void find_field(struct field_entries *field, const struct block *block)
@@ -197,6 +252,29 @@ static void find_field(struct field_entries *field, const struct block *block)
     }
 }
 
+static void find_constants(struct entries *entries, const struct map *map)
+{
+    static const char *const protocols[PROTOCOLS] = {
+        "PROTOCOL_IDLE",
+        "PROTOCOL_MANUAL",
+        "PROTOCOL_PRIMARY",
+        "PROTOCOL_SECONDARY",
+        "PROTOCOL_MODE",
+        "PROTOCOL_PRIMARY_REPEAT",
+        "PROTOCOL_SECONDARY_REPEAT",
+        "PROTOCOL_KEEP_ON",
+    };
+    static const char *const hblk_modes[HBLK_MODES] = {"HBLKMODE_PLAIN", "HBLKMODE_REPEATED",
+                                                       "HBLKMODE_AREAS"};
+
+    for (int i = 0; i < PROTOCOLS; i++)
+        entries->protocols[i] = map_find_constant(map, protocols[i]);
+    for (int i = 0; i < HBLK_MODES; i++)
+        entries->hblk_modes[i] = map_find_constant(map, hblk_modes[i]);
+    entries->doutphase_gap = map_find_constant(map, "DOUTPHASE_GAP");
+    entries->hblkmask_high = map_constant(map, "HBLKMASK_LEVEL");
+}
+
 void sim9992_find_entries(struct entries *entries, const struct map *map)
 {
     const struct block *pattern = map_block(map, "VPAT");
@@ -213,4 +291,5 @@ void sim9992_find_entries(struct entries *entries, const struct map *map)
     }
     find_sequence(&entries->sequence, map_block(map, "VSEQ"));
     find_field(&entries->field, map_block(map, "FIELD"));
+    find_constants(entries, map);
 }

@@ -6,7 +6,13 @@
 enum {
     V_OUTPUTS = 24,
     V_TOGGLES = 4,
+    GROUPS = 4,
+    ALTERNATING_LINES = 4,
+    FREEZE_AREAS = 4,
+    H_OUTPUTS = 8,
     HBLK_TOGGLES = 6,
+    REPEAT_AREAS = 6,
+    BURSTS = 3,
     GPOS = 8,
     GP_TOGGLES = 4,
     REGIONS = 9,
@@ -19,6 +25,20 @@ enum {
 enum counter_name { PRIMARY, SECONDARY, COUNTERS };
 enum blanking_name { CLPOB, PBLK, BLANKINGS };
 enum clock_name { CLOCK_H1, CLOCK_H2, CLOCK_HL, CLOCK_RG, CLOCKS };
+
+/* The names of codes. Their values are constants of the map. */
+enum protocol {
+    PROTOCOL_IDLE,
+    PROTOCOL_MANUAL,
+    PROTOCOL_PRIMARY,
+    PROTOCOL_SECONDARY,
+    PROTOCOL_MODE,
+    PROTOCOL_PRIMARY_REPEAT,
+    PROTOCOL_SECONDARY_REPEAT,
+    PROTOCOL_KEEP_ON,
+    PROTOCOLS
+};
+enum hblk_mode { HBLK_PLAIN, HBLK_REPEATED, HBLK_AREAS, HBLK_MODES };
 
 /* An entry that, unless it is 0, turns on something that is not simulated. */
 struct feature {
@@ -36,16 +56,18 @@ struct gpo_entries {
 };
 
 struct clock_entries {
-    const struct reg *rise, *fall, *polarity, *drive;
+    const struct reg *rise, *fall, *polarity;
 };
 
 struct fixed_entries {
     const struct reg *standby, *sw_rst, *outcontrol, *tgcore_rstb, *master;
     const struct reg *syncenable, *syncpol, *syncsuspend, *swsync;
+    const struct reg *enh_sync_en, *sync_mask_v, *sync_mask_vd, *sync_mask_hd;
     const struct reg *vdhdpol, *hdrise, *vdrise;
     const struct reg *vsgselect, *vt_stby12, *vt_stby3, *gp_stby12, *gp_stby3;
     const struct reg *vpatnum, *vseqnum, *mode, *slot[MODE_SLOTS];
     const struct reg *hclkmode, *hl_hblk_en, *shploc, *shdloc, *shpwidth, *doutphasep, *doutphasen;
+    const struct reg *hclk_width, *drive[H_OUTPUTS + 2]; /* H1 to H8, HL, RG */
     const struct reg *sgmask_num, *subckmask_num, *subckmask_skip1;
     const struct reg *subckstartline, *subcknum, *subck_pol, *subck_tog[2], *subckhp_tog[2];
     const struct reg *manual_trig, *gpo_output_en, *gpo_int_en;
@@ -58,16 +80,25 @@ struct fixed_entries {
 
 /* One group's part of a V-sequence. */
 struct group_entries {
-    const struct reg *pattern, *polarity, *start, *length, *repeats, *last_length;
+    const struct reg *pattern, *polarity, *start, *length, *last_length, *last_toggle;
+    const struct reg *repeats[ALTERNATING_LINES]; /* as four-line alternation takes them */
+};
+
+struct hblk_entries {
+    const struct reg *mode, *start, *end, *length, *repeats;
+    const struct reg *toggles[2][HBLK_TOGGLES]; /* even lines, then odd */
+    const struct reg *burst_start[BURSTS], *odd_area[REPEAT_AREAS];
+    const struct reg *mask[CLOCK_RG]; /* RG is never blanked */
 };
 
 struct sequence_entries {
-    const struct reg *hdlen[2], *hblktog[2][HBLK_TOGGLES]; /* even lines, then odd */
-    const struct reg *hblkmask[CLOCK_RG];                  /* RG is never blanked */
+    const struct reg *hdlen[2]; /* even lines, then odd */
     const struct reg *blanking_pol[BLANKINGS], *blanking_tog[BLANKINGS][2];
-    const struct reg *vsgpatsel, *lastreplen_en, *lasttog_en;
-    struct group_entries group_a;
-    struct feature unsimulated[MAX_UNSIMULATED];
+    const struct reg *vsgpatsel, *groupsel[2], *vrep_mode, *lastreplen_en, *lasttog_en;
+    const struct reg *concat_grp, *vseqalt_en, *valt_map, *spc_pat_en;
+    const struct reg *hold, *vmask_en, *freeze[FREEZE_AREAS], *resume[FREEZE_AREAS];
+    struct group_entries groups[GROUPS];
+    struct hblk_entries hblk;
 };
 
 struct field_entries {
@@ -81,6 +112,26 @@ struct entries {
     const struct reg *vtog[V_OUTPUTS][V_TOGGLES];
     struct sequence_entries sequence;
     struct field_entries field;
+    /* Each is NULL if the chip lacks it. */
+    const struct constant *protocols[PROTOCOLS], *hblk_modes[HBLK_MODES], *doutphase_gap;
+    bool hblkmask_high; /* the level that an HBLKMASK bit of 1 gives */
 };
+
+/* An entry that a sister lacks has no bits, so it reads as 0 and its feature stays off. */
+static inline bool is_present(const struct reg *reg)
+{
+    return reg->width > 0;
+}
+
+/* The index of the code with that value, or `count` if the chip has none. */
+static inline unsigned find_code(const struct constant *const *codes, unsigned count,
+                                 uint32_t value)
+{
+    unsigned index = 0;
+
+    while (index < count && !(codes[index] && codes[index]->value == value))
+        index++;
+    return index;
+}
 
 void sim9992_find_entries(struct entries *entries, const struct map *map);

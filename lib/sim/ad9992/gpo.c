@@ -3,17 +3,6 @@
 
 #include "lib/sim/ad9992/chip.h"
 
-enum protocol {
-    PROTOCOL_IDLE,
-    PROTOCOL_MANUAL,
-    PROTOCOL_PRIMARY,
-    PROTOCOL_SECONDARY,
-    PROTOCOL_MODE,
-    PROTOCOL_PRIMARY_REPEAT,
-    PROTOCOL_SECONDARY_REPEAT,
-    PROTOCOL_KEEP_ON,
-};
-
 enum { GPO4 = 3, GPO5, GPO6, GPO7, GPO8 };
 
 /* Counts begin at 1, so a toggle in field 0 is unused. */
@@ -73,7 +62,8 @@ static uint32_t follow_protocol(struct chip *chip, unsigned index, bool triggere
 {
     const struct gpo_entries *entries = &chip->entries.fixed.gpos[index];
     struct gp_signal *signal = &chip->gp[index];
-    uint32_t protocol = active(chip, entries->protocol);
+    uint32_t code = active(chip, entries->protocol);
+    unsigned protocol = find_code(chip->entries.protocols, PROTOCOLS, code);
 
     signal->manual_running =
         protocol == PROTOCOL_MANUAL && triggered && accept_trigger(chip, index);
@@ -93,8 +83,12 @@ static uint32_t follow_protocol(struct chip *chip, unsigned index, bool triggere
     case PROTOCOL_MODE:
         return chip->cycle.slot + 1;
     case PROTOCOL_KEEP_ON:
-    default:
         signal->high = !signal->start_high;
+        return NO_COUNT;
+    default:
+        breach_once(&chip->faults,
+                    "%s is %u, which is no protocol of the %s; use a PROTOCOL constant of its map",
+                    entries->protocol->name, code, chip->sim.map->chip);
         return NO_COUNT;
     }
 }

@@ -10,7 +10,8 @@ const struct sim_pin sim9992_pins[PINS] = {
     {"XV24", false}, {"XSUBCK", false}, {"GPO1", false}, {"GPO2", false}, {"GPO3", false},
     {"GPO4", false}, {"GPO5", false},   {"GPO6", false}, {"GPO7", false}, {"GPO8", false},
     {"HBLK", false}, {"CLPOB", false},  {"PBLK", false}, {"H1", true},    {"H2", true},
-    {"HL", true},    {"RG", true},      {"SHP", true},   {"SHD", true},
+    {"H3", true},    {"H4", true},      {"H5", true},    {"H6", true},    {"H7", true},
+    {"H8", true},    {"HL", true},      {"RG", true},    {"SHP", true},   {"SHD", true},
 };
 
 /* VD or HD. A rise at 0 would leave no pulse, and gives the shortest one instead. */
@@ -21,7 +22,7 @@ static struct probe probe_sync(const struct chip *chip, unsigned pin, const stru
 
     if (!chip->power.master && !chip->sim.setup.external_sync)
         return floating();
-    if (!chip->field)
+    if (!chip->field || sync_masks(chip, pin == PIN_VD ? fixed->sync_mask_vd : fixed->sync_mask_hd))
         return steady(!pulse_high);
     if (pin == PIN_VD) {
         int64_t rise_line = max64(active(chip, fixed->vdrise), 1);
@@ -32,52 +33,6 @@ static struct probe probe_sync(const struct chip *chip, unsigned pin, const stru
 
     struct toggles rise = {1, {max64(active(chip, fixed->hdrise), 1)}};
     return probe_toggles(&rise, pulse_high, place->line_tick, place->tick, place->line_end_tick);
-}
-
-/* The pattern starts afresh in each line, or in a sweep only once, with the region. */
-static struct probe probe_transfer_clock(const struct chip *chip, const struct group *group,
-                                         unsigned output, const struct place *place)
-{
-    const struct toggles *toggles = &group->clock[output];
-    bool high = has_bit(group->polarity, output), sweep = chip->region.plan->sweep;
-
-    if (!toggles->count)
-        return steady(high);
-
-    int64_t origin = (sweep ? chip->region.tick : place->line_tick) + group->start_pixel;
-    int64_t end = sweep ? SIM_NEVER : place->line_end_tick;
-
-    /* A repeated pattern with toggles has a length: they all lie from 1 up to it. */
-    if (group->repeats > 1) {
-        int64_t done =
-            clamp64((place->tick - origin) / group->length_pixels, 0, group->repeats - 1);
-
-        origin += done * group->length_pixels;
-        high ^= done * toggles->count % 2;
-        if (done < group->repeats - 1)
-            end = min64(end, origin + group->length_pixels + toggles->at[0]);
-    }
-    return probe_toggles(toggles, high, origin, place->tick, end);
-}
-
-static struct probe probe_gate(const struct chip *chip, const struct group *group, unsigned output,
-                               const struct place *place)
-{
-    bool high = has_bit(group->polarity, output);
-    int64_t until = SIM_NEVER;
-
-    if (chip->shutter.gates_masked || has_bit(chip->field->masked_gates, output))
-        return steady(high);
-    for (int i = 0; i < 2; i++) {
-        int64_t line = chip->field->gate_line[i];
-
-        if (line == place->line)
-            return probe_toggles(&group->gate[output], high, place->line_tick + group->start_pixel,
-                                 place->tick, place->line_end_tick);
-        if (line > place->line)
-            until = min64(until, sim9992_line_tick(chip, line));
-    }
-    return held(high, until);
 }
 
 /* XV1 to XV24, then XSUBCK, which is also their order in the words of parked levels. */
@@ -92,19 +47,16 @@ static struct probe probe_vertical(const struct chip *chip, unsigned output,
         return steady(has_bit(active(chip, fixed->vt_stby12), output));
     if (output == V_OUTPUTS)
         return sim9992_probe_subck(chip, place);
-
-    const struct group *group = &chip->region.sequence->group_a;
-    if (has_bit(active(chip, fixed->vsgselect), output))
-        return probe_gate(chip, group, output, place);
-    return probe_transfer_clock(chip, group, output, place);
+    return sim9992_probe_xv(chip, output, place);
 }
 
 static struct probe probe_hblk(const struct chip *chip, const struct place *place)
 {
     if (!chip->field)
         return steady(false);
-    return probe_toggles(&chip->region.sequence->hblk[place->line % 2], false, place->line_tick,
-                         place->tick, place->line_end_tick);
+
+    struct hblk_stretch stretch = sim9992_hblk_stretch(&chip->region.sequence->hblk, place);
+    return held(stretch.blanked, stretch.end_tick);
 }
 
 /* CLPOB or PBLK. Both are active low. */

@@ -142,7 +142,7 @@ void sim9992_obey_controls(struct chip *chip)
     }
 }
 
-/* SYNC mode 1: the trailing edge of the pulse begins a field. */
+/* The trailing edge of the pulse begins a field. The modes differ in what the leading edge does. */
 static void set_sync(struct chip *chip, bool high)
 {
     const struct fixed_entries *fixed = &chip->entries.fixed;
@@ -156,8 +156,11 @@ static void set_sync(struct chip *chip, bool high)
             sim_breach(&chip->sim, "SYNC does nothing while SYNCENABLE is 0; set SYNCENABLE first");
     } else if (trailing) {
         synchronise(chip);
-    } else if (chip->power.master && active(chip, fixed->syncsuspend)) {
-        sim9992_end_field(chip);
+    } else if (chip->power.master && sim9992_core_runs(chip)) {
+        if (active(chip, fixed->enh_sync_en))
+            sim9992_begin_sync_interval(chip);
+        else if (active(chip, fixed->syncsuspend))
+            sim9992_end_field(chip);
     }
 }
 

@@ -3,7 +3,7 @@
 
 #include "lib/sim/ad9992/chip.h"
 
-enum { HCLK_MODE_1 = 1, HCLK_MODE_2 = 2, HCLK_MODE_3 = 4, FORBIDDEN_START_LINE = 1 };
+enum { FORBIDDEN_START_LINE = 1 };
 
 static void note_mode_write(struct chip *chip, uint32_t address, uint32_t word)
 {
@@ -66,9 +66,7 @@ static void check_hclkmode(struct chip *chip)
 {
     uint32_t mode = written(chip, chip->entries.fixed.hclkmode);
 
-    if (mode == HCLK_MODE_2 || mode == HCLK_MODE_3)
-        breach_once(&chip->faults, "HCLKMODE asks for mode 2 or 3, which is not simulated");
-    else if (mode != HCLK_MODE_1)
+    if (mode != HCLK_MODE_1 && mode != HCLK_MODE_2 && mode != HCLK_MODE_3)
         breach_once(&chip->faults, "HCLKMODE is %u; it must be %d, %d or %d", mode, HCLK_MODE_1,
                     HCLK_MODE_2, HCLK_MODE_3);
 }
@@ -76,11 +74,16 @@ static void check_hclkmode(struct chip *chip)
 static void check_doutphase(struct chip *chip)
 {
     const struct fixed_entries *fixed = &chip->entries.fixed;
-    uint32_t opposite = (written(chip, fixed->doutphasep) + PIXEL_PHASES / 2) % PIXEL_PHASES;
+    const struct constant *gap = chip->entries.doutphase_gap;
 
-    if (written(chip, fixed->doutphasen) != opposite)
-        breach_once(&chip->faults, "DOUTPHASEN is %u; it must be %u, half a pixel from DOUTPHASEP",
-                    written(chip, fixed->doutphasen), opposite);
+    if (!gap)
+        return;
+
+    uint32_t right = (written(chip, fixed->doutphasep) + gap->value) % PIXEL_PHASES;
+    if (written(chip, fixed->doutphasen) != right)
+        breach_once(&chip->faults,
+                    "DOUTPHASEN is %u; it must be %u, which is %u edges after DOUTPHASEP",
+                    written(chip, fixed->doutphasen), right, gap->value);
 }
 
 /* After a fixed word is stored. */
@@ -125,60 +128,27 @@ void sim9992_check_field(struct chip *chip)
                     chip->field->number, active(chip, fixed->vdrise), chip->field->lines);
 }
 
-static void check_in_line(struct chip *chip, const char *name, int64_t pixel, int64_t line_pixels)
+void sim9992_check_in_line(struct chip *chip, const char *what, int64_t pixel, int64_t line_pixels)
 {
     if (pixel > line_pixels)
         breach_once(&chip->faults,
                     "sequence %u: %s pixel %" PRId64 ", past the line length of %" PRId64,
-                    chip->region.sequence->number, name, pixel, line_pixels);
+                    chip->region.sequence->number, what, pixel, line_pixels);
 }
 
-static void check_transfer_clocks(struct chip *chip)
+static void check_hblk(struct chip *chip)
 {
-    const struct region *region = &chip->region;
-    const struct group *group = &region->sequence->group_a;
-    uint32_t clocks = ~active(chip, chip->entries.fixed.vsgselect);
-    int64_t last_pixel = 0;
+    const struct hblk *hblk = &chip->region.sequence->hblk;
+    const int64_t *pixels = chip->region.sequence->line_pixels;
 
-    if (group->overlong & clocks)
-        breach_once(&chip->faults,
-                    "sequence %u: XV%d toggles past VLENA, %" PRId64
-                    "; a repeated pattern must fit its length",
-                    region->sequence->number, __builtin_ctz(group->overlong & clocks) + 1,
-                    group->length_pixels);
-    for (unsigned output = 0; output < V_OUTPUTS; output++) {
-        if (has_bit(clocks, output))
-            last_pixel = max64(last_pixel, toggles_last(&group->clock[output]));
+    if (hblk->mode == HBLK_PLAIN) {
+        sim9992_check_in_line(chip, "HBLKTOGE has a toggle at", toggles_last(&hblk->toggles[0]),
+                              pixels[0]);
+        sim9992_check_in_line(chip, "HBLKTOGO has a toggle at", toggles_last(&hblk->toggles[1]),
+                              pixels[1]);
+    } else if (hblk->end_pixel > hblk->start_pixel) {
+        sim9992_check_in_line(chip, "HBLKEND is at", hblk->end_pixel, min64(pixels[0], pixels[1]));
     }
-    if (!last_pixel)
-        return;
-    last_pixel += group->start_pixel + (group->repeats - 1) * group->length_pixels;
-    if (!region->plan->sweep)
-        check_in_line(chip, "VSTARTA, VLENA and VREPA_1 put a toggle at", last_pixel,
-                      sim9992_shortest_line_pixels(chip, region->plan->lines));
-    else if (last_pixel > region->end_tick - region->tick)
-        breach_once(&chip->faults,
-                    "field %u: the sweep in region %u takes %" PRId64 " pixels of %" PRId64
-                    "; lower VREPA_1 or move the next SCP",
-                    chip->field->number, region->plan->number, last_pixel,
-                    region->end_tick - region->tick);
-}
-
-static void check_gates(struct chip *chip, int64_t line)
-{
-    const struct group *group = &chip->region.sequence->group_a;
-    uint32_t gates = active(chip, chip->entries.fixed.vsgselect) & ~chip->field->masked_gates;
-    int64_t last_pixel = 0;
-
-    if (!has_line(chip->region.plan->lines, line))
-        return;
-    for (unsigned output = 0; output < V_OUTPUTS; output++) {
-        if (has_bit(gates, output))
-            last_pixel = max64(last_pixel, toggles_last(&group->gate[output]));
-    }
-    if (last_pixel)
-        check_in_line(chip, "VSTARTA and the pattern put a gate toggle at",
-                      group->start_pixel + last_pixel, sim9992_line_pixels(chip, line));
 }
 
 /* Walks the region by the two signals' own edges, as far as the first overlap. */
@@ -207,19 +177,21 @@ void sim9992_check_region(struct chip *chip)
     const int64_t *pixels = sequence->line_pixels;
     int64_t shorter_pixels = min64(pixels[0], pixels[1]);
 
-    check_in_line(chip, "HDRISE is at", active(chip, chip->entries.fixed.hdrise), shorter_pixels);
+    sim9992_check_in_line(chip, "HDRISE is at", active(chip, chip->entries.fixed.hdrise),
+                          shorter_pixels);
+    if (sequence->hblk.mode == HBLK_AREAS && active(chip, chip->entries.fixed.hclk_width))
+        breach_once(&chip->faults,
+                    "sequence %u: HBLK repeat areas have no wide H clocks; set HCLK_WIDTH to 0",
+                    sequence->number);
     if (chip->region.plan->checked_epoch == chip->registers.epoch)
         return;
     chip->region.plan->checked_epoch = chip->registers.epoch;
 
-    check_transfer_clocks(chip);
-    check_gates(chip, chip->field->gate_line[0]);
-    check_gates(chip, chip->field->gate_line[1]);
-    check_in_line(chip, "HBLKTOGE has a toggle at", toggles_last(&sequence->hblk[0]), pixels[0]);
-    check_in_line(chip, "HBLKTOGO has a toggle at", toggles_last(&sequence->hblk[1]), pixels[1]);
-    check_in_line(chip, "CLPOBTOG has a toggle at", toggles_last(&sequence->blanking[CLPOB]),
-                  shorter_pixels);
-    check_in_line(chip, "PBLKTOG has a toggle at", toggles_last(&sequence->blanking[PBLK]),
-                  shorter_pixels);
+    sim9992_check_vertical(chip);
+    check_hblk(chip);
+    sim9992_check_in_line(chip, "CLPOBTOG has a toggle at",
+                          toggles_last(&sequence->blanking[CLPOB]), shorter_pixels);
+    sim9992_check_in_line(chip, "PBLKTOG has a toggle at", toggles_last(&sequence->blanking[PBLK]),
+                          shorter_pixels);
     check_clamp(chip);
 }

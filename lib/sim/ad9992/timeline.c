@@ -60,22 +60,31 @@ struct place sim9992_place(const struct chip *chip, int64_t tick, unsigned phase
     return place;
 }
 
-static void begin_region(struct chip *chip, struct field_region *plan)
+/* Gives the region its ticks, from now. */
+static void time_region(struct chip *chip)
 {
     struct region *region = &chip->region;
+    const struct field_region *plan = region->plan;
     int64_t gate_line = chip->field->gate_line[0];
 
-    sim9992_latch(chip, UPDATE_SCP);
-    region->plan = plan;
-    region->sequence = sim9992_load_sequence(chip, plan->sequence);
     region->tick = chip->sim.now;
     region->end_tick = region->tick + span_ticks(chip, region->sequence->line_pixels, plan->lines);
     region->gate_end_tick =
         has_line(plan->lines, gate_line)
             ? sim9992_line_tick(chip, gate_line) + sim9992_line_pixels(chip, gate_line)
             : SIM_NEVER;
+}
+
+static void begin_region(struct chip *chip, struct field_region *plan)
+{
+    sim9992_latch(chip, UPDATE_SCP);
+    chip->region.plan = plan;
+    chip->region.sequence = sim9992_load_sequence(chip, plan->sequence);
+    time_region(chip);
     sim9992_gp_begin_region(chip);
-    sim9992_check_region(chip);
+    /* A SYNC interval stretches its region over lines that it was not made for. */
+    if (!in_sync_interval(chip))
+        sim9992_check_region(chip);
     sim9992_check_train(chip);
 }
 
@@ -117,24 +126,65 @@ static uint32_t step_cycle(struct chip *chip)
     return active(chip, fixed->slot[cycle->slot]);
 }
 
-void sim9992_begin_field(struct chip *chip)
+/* A board sees a field only by its VD. */
+static void count_field(struct chip *chip)
 {
-    sim9992_end_field(chip);
+    if (sync_masks(chip, chip->entries.fixed.sync_mask_vd))
+        return;
     chip->sim.fields++;
     chip->sim.field_tick = chip->sim.now;
+}
+
+/* The field as a SYNC interval runs it: all in its first region, with no gate line. */
+static struct field *as_interval(struct chip *chip, const struct field *field)
+{
+    struct field *interval = &chip->interval;
+
+    *interval = *field;
+    interval->region_count = 1;
+    interval->regions[0].lines.end = field->lines;
+    interval->gate_line[0] = interval->gate_line[1] = field->lines;
+    return interval;
+}
+
+static void begin_field(struct chip *chip, bool interval)
+{
+    sim9992_end_field(chip);
 
     /* The field is chosen before the latch, so VD-class MODE words show only at the second VD. */
     uint32_t number = step_cycle(chip);
     sim9992_latch(chip, UPDATE_VD);
 
     struct field *field = sim9992_load_field(chip, number);
+    if (interval)
+        field = as_interval(chip, field);
     chip->field = field;
+    count_field(chip);
     if (field->gate_line[0] < field->lines)
         chip->shutter.train.end = min64(chip->shutter.train.end, field->gate_line[0]);
     sim9992_check_field(chip);
     sim9992_step_counters(chip);
     sim9992_gp_begin_field(chip);
     begin_region(chip, field->regions);
+}
+
+void sim9992_begin_field(struct chip *chip)
+{
+    begin_field(chip, false);
+}
+
+void sim9992_begin_sync_interval(struct chip *chip)
+{
+    begin_field(chip, true);
+}
+
+/* Only the line count wraps: no word is latched, and the cycle, counters and GP signals wait. */
+static void wrap_sync_interval(struct chip *chip)
+{
+    sim9992_end_field(chip);
+    chip->field = &chip->interval;
+    count_field(chip);
+    time_region(chip);
 }
 
 int64_t sim9992_next_event(const struct chip *chip)
@@ -156,6 +206,8 @@ void sim9992_do_event(struct chip *chip)
     } else if (chip->field && region->plan->lines.end < chip->field->lines) {
         sim9992_gp_end_region(chip);
         begin_region(chip, region->plan + 1);
+    } else if (in_sync_interval(chip)) {
+        wrap_sync_interval(chip);
     } else {
         sim9992_begin_field(chip);
     }
@@ -168,6 +220,8 @@ int64_t sim9992_next_field(const struct chip *chip)
 
     if (!field)
         return chip->power.slave_start_tick;
+    if (sync_masks(chip, chip->entries.fixed.sync_mask_vd))
+        return SIM_NEVER;
 
     /* Regions still to come will take their line lengths as memory now has them. */
     int64_t tick = chip->region.end_tick;
