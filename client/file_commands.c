@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "client/source.h"
 #include "client/wave.h"
 #include "lib/base/text.h"
 #include "lib/chips/table.h"
@@ -22,34 +23,68 @@ static void print_heading(const struct plan *plan)
     free(sensor);
 }
 
-static enum exit_status compile(struct cli *cli)
+static enum exit_status print_table(struct cli *cli, bool with_fields)
 {
-    struct error error;
-    struct plan *plan = plan_open(cli->words[0], &error);
-    if (!plan)
-        return report_error(cli, &error);
+    struct source source;
 
-    struct steps *steps = must_alloc(1, sizeof *steps);
-    plan_set_power(plan, POWER_ON, 0, steps);
+    if (!source_open(&source, cli)) {
+        enum exit_status status = source_report(&source, cli);
+
+        source_close(&source);
+        return status;
+    }
+
+    struct steps *own = must_alloc(1, sizeof *own);
+    const struct steps *steps = source.plan ? own : &source.decoded->table->steps;
+    const struct chip *chip = source.plan ? source.plan->chip : source.decoded->chip;
+    if (source.plan)
+        plan_set_power(source.plan, POWER_ON, 0, own);
     if (cli->json) {
         json_object *out = json_object_new_object();
 
         add_writes(put_array(out, "writes"), steps, 0);
-        put(out, "unconfirmed", chip_unconfirmed(plan->chip));
+        put(out, "unconfirmed", chip_unconfirmed(chip));
         puts(json_line(out));
         json_object_put(out);
     } else {
-        print_heading(plan);
-        table_print(stdout, plan->chip, steps);
+        if (source.plan)
+            print_heading(source.plan);
+        else if (with_fields)
+            print_table_fields(&source, "# ");
+        table_print(stdout, chip, steps);
     }
-    free(steps);
-    plan_free(plan);
+    free(own);
+    source_close(&source);
     return EXIT_DONE;
 }
 
+static enum exit_status compile(struct cli *cli)
+{
+    return print_table(cli, false);
+}
+
+static enum exit_status decode(struct cli *cli)
+{
+    return print_table(cli, true);
+}
+
+#define FILE_HELP \
+    "\n  FILE is a camera file, or a register table with --chip CHIP [--clock 24MHz] [--overlay " \
+    "FILE]"
+
 const struct command file_commands[] = {
-    {"compile", "CAMERA", "Prints a camera's whole start-up as a register table.", 1, 1,
-     .run = compile},
+    {"check", "FILE",
+     "Lists every error and doubt, and the frame rates, exposures and memory use." FILE_HELP, 1, 1,
+     SOURCE_OPTIONS, .run = check_command},
+    {"compile", "FILE", "Prints the whole start-up as a register table." FILE_HELP, 1, 1,
+     SOURCE_OPTIONS, .run = compile},
+    {"decode", "FILE",
+     "Prints a table with its fields' lengths, and every register by name." FILE_HELP, 1, 1,
+     SOURCE_OPTIONS, .run = decode},
+    {"map", "CHIP|FILE [--unconfirmed]",
+     "Prints the register map.\n"
+     "  --unconfirmed    only the guessed positions; with a FILE, those that it uses" FILE_HELP,
+     0, 1, SOURCE_OPTIONS, "unconfirmed", map_command},
     {"wave", "CAMERA -o OUT.vcd [OPTION]...",
      "Simulates a camera, and writes its pins to a file.\n"
      "  --mode MODE      in place of the start-up mode\n"

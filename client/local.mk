@@ -2,13 +2,16 @@ bin_PROGRAMS += ccdtgctl
 ccdtgctl_SOURCES = \
 	client/arguments.c \
 	client/camera_commands.c \
+	client/check.c \
 	client/cli.h \
 	client/file_commands.c \
 	client/main.c \
+	client/map_command.c \
 	client/output_commands.c \
 	client/print.c \
 	client/raw_commands.c \
 	client/session.c \
 	client/shot_commands.c \
+	client/source.c client/source.h \
 	client/wave.c client/wave.h
 ccdtgctl_LDADD = libccdtg.la $(CORE_LIBS)

@@ -9,6 +9,7 @@ libdaemon_a_SOURCES = \
 	daemon/api/discover.c \
 	daemon/api/events.c \
 	daemon/api/gpo.c \
+	daemon/api/loading.c \
 	daemon/api/method.h \
 	daemon/api/registers.c \
 	daemon/api/rpc.c \

@@ -13,6 +13,7 @@
 #include "daemon/net/listener.h"
 #include "lib/base/units.h"
 #include "lib/client/socket_path.h"
+#include "lib/run/audit.h"
 
 struct daemon {
     struct options options;
@@ -101,7 +102,8 @@ static bool start(struct daemon *daemon, struct error *error)
 {
     const struct options *options = &daemon->options;
 
-    if (!(daemon->plan = plan_open(options->camera, error)) || !open_listener(daemon, error) ||
+    if (!(daemon->plan = audited_plan_open(options->camera, NULL, error)) ||
+        !open_listener(daemon, error) ||
         !chosen_board_open(&daemon->board, options, daemon->plan, error))
         return false;
 

@@ -6,6 +6,7 @@ libcore_a_SOURCES = \
 	lib/base/builtin.h \
 	lib/base/document.c lib/base/document.h \
 	lib/base/error.c lib/base/error.h \
+	lib/base/findings.c lib/base/findings.h \
 	lib/base/json_out.c lib/base/json_out.h \
 	lib/base/names.c lib/base/names.h \
 	lib/base/node.c lib/base/node.h \
@@ -18,12 +19,14 @@ libcore_a_SOURCES = \
 	lib/camera/camera_schema.c \
 	lib/camera/edges.c lib/camera/edges.h \
 	lib/camera/geometry.c lib/camera/geometry.h \
+	lib/camera/limits.c lib/camera/limits.h \
 	lib/camera/reading.c lib/camera/reading.h \
 	lib/camera/sensor.c lib/camera/sensor.h \
 	lib/camera/sensor_check.c \
 	lib/camera/sensor_schema.c \
 	lib/camera/sequence.c lib/camera/sequence.h \
 	lib/chips/analog_pins.c lib/chips/analog_pins.h \
+	lib/chips/decode.c lib/chips/decode.h \
 	lib/chips/driver.c lib/chips/driver.h \
 	lib/chips/gpo.h \
 	lib/chips/image.c lib/chips/image.h \
@@ -34,6 +37,7 @@ libcore_a_SOURCES = \
 	lib/chips/shadow.c lib/chips/shadow.h \
 	lib/chips/steps.c lib/chips/steps.h \
 	lib/chips/table.c lib/chips/table.h \
+	lib/chips/table_read.c lib/chips/table_read.h \
 	lib/chips/wire.c lib/chips/wire.h \
 	lib/plan/note.h \
 	lib/plan/open.c \
@@ -41,6 +45,9 @@ libcore_a_SOURCES = \
 	lib/plan/settings.c lib/plan/settings.h \
 	lib/plan/shot_json.c lib/plan/shot_json.h \
 	lib/plan/shots.c \
+	lib/plan/table_sensor.c lib/plan/table_sensor.h \
+	lib/run/audit.c lib/run/audit.h \
+	lib/run/audition.c lib/run/audition.h \
 	lib/run/board.h \
 	lib/run/player.c lib/run/player.h \
 	lib/run/recording.c lib/run/recording.h \

@@ -18,7 +18,8 @@ program_tests = \
 	tests/programs/test_cli.py \
 	tests/programs/test_documents.py \
 	tests/programs/test_socket.py \
-	tests/programs/test_spidev.py
+	tests/programs/test_spidev.py \
+	tests/programs/test_tables.py
 TESTS += $(program_tests)
 EXTRA_DIST += $(program_tests) tests/programs/generated.py tests/programs/harness.py
 

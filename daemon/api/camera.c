@@ -58,7 +58,8 @@ static bool apply(struct call *call, const struct settings *settings, const char
     bool idle = plan_require_no_shot(control_lock(call->control), what, error);
 
     control_unlock(call->control);
-    if (!idle || (!call->dry_run && !control_save(call->control, settings, error)))
+    if (!idle || (!call->dry_run &&
+                  !control_save_for(call->control, control_plan(call->control), settings, error)))
         return false;
 
     int64_t field = plan_set_settings(change_begin(call), settings);

@@ -1,4 +1,5 @@
 #include "daemon/api/method.h"
+#include "lib/run/audit.h"
 
 /* Where things lie never changes, so this needs no lock. */
 static bool find_slot(const struct call *call, struct slot *slot, struct error *error)
@@ -47,13 +48,27 @@ static bool register_get(struct call *call, struct error *error)
     return true;
 }
 
+/* Tries the write on a copy first. */
+static bool check_limits(const struct call *call, const struct slot *slot, uint32_t value,
+                         struct error *error)
+{
+    struct plan *copy = plan_copy(control_lock(call->control));
+    int64_t field;
+
+    control_unlock(call->control);
+
+    bool ok = plan_set_register(copy, slot, value, &field, error) && audit_limits(copy, error);
+    plan_free(copy);
+    return ok;
+}
+
 static bool register_set(struct call *call, struct error *error)
 {
     uint32_t value = (uint32_t)get_integer(&call->params, "value", 0);
     struct slot slot;
     int64_t field;
 
-    if (!find_slot(call, &slot, error))
+    if (!find_slot(call, &slot, error) || !check_limits(call, &slot, value, error))
         return false;
 
     bool ok = plan_set_register(change_begin(call), &slot, value, &field, error);

@@ -1,6 +1,7 @@
 /* info and status. */
 #include "daemon/api/method.h"
 #include "lib/base/units.h"
+#include "lib/chips/table.h"
 
 static void put_time(json_object *out, const char *key, const struct plan *plan, int64_t ticks)
 {
@@ -85,17 +86,6 @@ static void put_ranges(json_object *out, const struct plan *plan)
     json_object *standby = put_object(out, "standby_level");
     put_integer(standby, "min", 1);
     put_integer(standby, "max", plan->chip->driver->standby_levels);
-}
-
-static void put_memory(json_object *out, const struct chip *chip)
-{
-    for (const struct memory_use *use = chip->memory; use < chip->memory + chip->memory_count;
-         use++) {
-        json_object *entry = put_object(out, use->what);
-
-        put_integer(entry, "used", (int64_t)use->used);
-        put_integer(entry, "size", (int64_t)use->size);
-    }
 }
 
 static bool info(struct call *call, struct error *error)

@@ -132,11 +132,24 @@ bool control_set_power(struct control *control, enum power to, int level, struct
     return reached;
 }
 
-bool control_save(const struct control *control, const struct settings *settings,
-                  struct error *error)
+bool control_save_for(const struct control *control, const struct plan *plan,
+                      const struct settings *settings, struct error *error)
 {
     return !control->setup.state_dir ||
-           saved_write(control->setup.state_dir, control_plan(control)->chip, settings, error);
+           saved_write(control->setup.state_dir, plan->chip, settings, error);
+}
+
+bool control_replace_plan(struct control *control, struct plan *plan, struct error *error)
+{
+    bool was_on = control_lock(control)->power == POWER_ON;
+    struct error logged_as_fault;
+
+    control_unlock(control);
+    control_set_power(control, POWER_OFF, 0, &logged_as_fault);
+    plan_replace(control_lock(control), plan);
+    player_expect(control->runner->player, control_plan(control));
+    control_unlock(control);
+    return !was_on || control_set_power(control, POWER_ON, 0, error);
 }
 
 void control_tell_fields_from(struct control *control, int64_t field)

@@ -55,8 +55,10 @@ int64_t control_utc_offset_ns(const struct control *control);
 
 /* Waits until it is done, which takes up to a field and the board's settling times. */
 bool control_set_power(struct control *control, enum power to, int level, struct error *error);
-bool control_save(const struct control *control, const struct settings *settings,
-                  struct error *error);
+bool control_save_for(const struct control *control, const struct plan *plan,
+                      const struct settings *settings, struct error *error);
+/* Takes the plan over. The power goes off, and comes on again if it was on. */
+bool control_replace_plan(struct control *control, struct plan *plan, struct error *error);
 
 /* Has each field from that one on told as news; NEVER for none. */
 void control_tell_fields_from(struct control *control, int64_t field);

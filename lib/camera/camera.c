@@ -38,6 +38,26 @@ static bool read_sensor(struct camera *camera, struct error *error)
     return camera->sensor != NULL;
 }
 
+static bool check_source(const struct camera *camera, struct error *error)
+{
+    static const char *const only_with[][6] = {
+        {"modes", "gates"}, {"sensor", "parked", "edges", "drive_ma", "h1_blanked", "clock"}};
+    bool has_table = camera->table != NULL;
+    struct node sensor = node_get(&camera->root, "sensor");
+
+    for (size_t i = 0; i < COUNT_OF(only_with[0]) && only_with[has_table][i]; i++) {
+        struct node node = node_get(&camera->root, only_with[has_table][i]);
+
+        if (node.json)
+            return bad_node(&node, error, "%s",
+                            has_table ? "cannot be given with a table, which sets that itself"
+                                      : "belongs only to a camera with a table");
+    }
+    return has_table || sensor.json ||
+           bad_node(&sensor, error,
+                    "is missing; name a sensor file, or a register table under \"table\"");
+}
+
 static bool check_time_after_gates(const struct camera *camera, struct error *error)
 {
     for (size_t i = 0; i < camera->sensor->field_count; i++) {
@@ -79,6 +99,8 @@ static bool read_pins(struct camera *camera, struct error *error)
         const struct signal *signal = &sensor->signals[i];
 
         camera->pins[i] = node_get(&pins, signal->name);
+        if (camera->table)
+            camera->pins[i].json = json_object_object_get(camera->table_pins, signal->name);
         camera->parked[i] = get_integer(&parked, signal->name, signal->idle) != 0;
         if (!camera->pins[i].json)
             return bad_node(&camera->pins[i], error, "is missing; every signal needs a pin");
@@ -137,7 +159,26 @@ static bool read_lines(struct camera *camera, struct error *error)
            bad_node(&sync, error, "is \"slave\", so gpio.vd must tell when fields begin");
 }
 
-struct camera *camera_load(const char *path, struct error *error)
+bool camera_fit_sensor(struct camera *camera, struct sensor *sensor, struct error *error)
+{
+    camera->sensor = sensor;
+    return check_time_after_gates(camera, error) && read_pins(camera, error);
+}
+
+static bool read_source(struct camera *camera, const char *sensor_text, struct error *error)
+{
+    struct node table = node_get(&camera->root, "table");
+
+    if (camera->table)
+        return !sensor_text ||
+               bad_node(&table, error, "is this camera's timing, so it can take no sensor");
+    if (sensor_text ? !(camera->sensor = sensor_parse("sensor", sensor_text, error))
+                    : !read_sensor(camera, error))
+        return false;
+    return camera_fit_sensor(camera, camera->sensor, error);
+}
+
+struct camera *camera_load(const char *path, const char *sensor_text, struct error *error)
 {
     struct document *document = schema_read(&camera_schema, path, error);
     if (!document)
@@ -157,11 +198,27 @@ struct camera *camera_load(const char *path, struct error *error)
     camera->spi_device = get_string(&spi, "device", NULL);
     camera->spi_hz = get_integer(&spi, "speed", min64(USUAL_SPI_HZ, camera->clock_hz / 2));
     camera->socket = read_path(&listen, "unix");
-    if (read_sensor(camera, error) && check_time_after_gates(camera, error) &&
-        read_pins(camera, error) && read_outputs(camera, error) && read_lines(camera, error))
+    camera->table = read_path(&root, "table");
+    if (check_source(camera, error) && read_source(camera, sensor_text, error) &&
+        read_outputs(camera, error) && read_lines(camera, error))
         return camera;
     camera_free(camera);
     return NULL;
+}
+
+void camera_find_mistakes(const char *path, json_object *findings)
+{
+    struct error reported;
+    struct document *document = schema_read(&camera_schema, path, &reported);
+    if (!document)
+        return;
+
+    struct node root = node_of_document(document);
+    char *sensor = read_path(&root, "sensor");
+    if (sensor)
+        sensor_find_mistakes(sensor, findings);
+    free(sensor);
+    document_free(document);
 }
 
 int camera_signal_on(const struct camera *camera, const char *pin)
@@ -179,6 +236,8 @@ void camera_free(struct camera *camera)
         return;
     sensor_free(camera->sensor);
     document_free(camera->document);
+    json_object_put(camera->table_pins);
+    free(camera->table);
     free(camera->overlay);
     free(camera->socket);
     free(camera);

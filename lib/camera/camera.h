@@ -35,6 +35,9 @@ struct camera {
     struct document *document;
     struct node root; /* a driver reads edges, drive_ma and registers from here */
     struct sensor *sensor;
+    char *table; /* a path, or NULL. With one, the sensor comes by camera_fit_sensor() */
+    json_object *table_pins; /* then: those of the file, and the table's gates and substrate */
+    bool gates_run_on;       /* the chip cannot mask them */
     const char *chip;
     char *overlay; /* a path, or NULL */
     bool accept_unconfirmed;
@@ -51,7 +54,12 @@ struct camera {
 
 extern const struct schema camera_schema;
 
-struct camera *camera_load(const char *path, struct error *error);
+/* With `sensor_text`, that takes the place of the sensor file. */
+struct camera *camera_load(const char *path, const char *sensor_text, struct error *error);
+/* Takes the sensor over. */
+bool camera_fit_sensor(struct camera *camera, struct sensor *sensor, struct error *error);
+/* Loading stops at the first mistake. This adds the others in the timing of the camera's sensor. */
+void camera_find_mistakes(const char *path, json_object *findings);
 void camera_free(struct camera *camera);
 
 /* The signal on that pin of the chip, or -1. */

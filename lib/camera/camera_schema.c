@@ -1,4 +1,4 @@
-#include "lib/camera/camera.h"
+#include "lib/camera/limits.h"
 
 #define LINE_MEMBERS \
     {"line", SCHEMA_STRING, .summary = "The line's name, as gpioinfo prints it."}, \
@@ -41,6 +41,12 @@ static const struct schema lines[] = {
     {0},
 };
 
+static const struct schema table_mode = {
+    NULL, SCHEMA_OBJECT,
+    MEMBERS({"fields", SCHEMA_ARRAY, REQUIRED, RANGE(1, MAX_MODE_FIELDS),
+             ITEM(NULL, SCHEMA_INTEGER, RANGE(0, 31))},
+            {"exposure_field", SCHEMA_INTEGER, RANGE(0, 31)})};
+
 const struct schema camera_schema = {
     "camera", SCHEMA_OBJECT, "One camera board, for ccdtg.",
     MEMBERS(
@@ -54,9 +60,15 @@ const struct schema camera_schema = {
                  {"double_rate", SCHEMA_BOOL, .summary = "It runs at twice the pixel clock."})},
         {"sync", SCHEMA_STRING, "Who makes VD and HD; master if absent.",
          CHOICES("master", "slave")},
-        {"sensor", SCHEMA_STRING, "The sensor file.", REQUIRED},
-        {"pins", SCHEMA_OBJECT, "The chip's pin for each signal.", REQUIRED,
-         ITEM(NULL, SCHEMA_STRING)},
+        {"sensor", SCHEMA_STRING, .summary = "The sensor file; or else:"},
+        {"table", SCHEMA_STRING, .summary = "A register table that starts the chip."},
+        {"modes", SCHEMA_OBJECT, "With a table: modes, by the numbers of its fields.",
+         RANGE(1, MAX_ENTRIES), .item = &table_mode},
+        {"gates", SCHEMA_ARRAY, "With a table: the pins whose pulse ends an exposure.",
+         RANGE(1, MAX_SIGNALS), ITEM(NULL, SCHEMA_STRING)},
+        {"limits", SCHEMA_OBJECT, "As in a sensor file, and on top of its own.",
+         .members = limit_members},
+        {"pins", SCHEMA_OBJECT, "The chip's pin for each signal.", ITEM(NULL, SCHEMA_STRING)},
         {"parked", SCHEMA_OBJECT, "Levels while the clocks are stopped; idle if absent.",
          ITEM(NULL, SCHEMA_INTEGER, RANGE(0, 1))},
         {"outputs", SCHEMA_OBJECT, .members = outputs},

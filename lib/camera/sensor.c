@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "lib/base/findings.h"
 #include "lib/camera/edges.h"
 #include "lib/camera/reading.h"
 #include "lib/camera/sequence.h"
@@ -223,12 +224,9 @@ static void *room_for(const struct node *root, const char *key, size_t size)
     return must_alloc(node_count(&entries), size);
 }
 
-struct sensor *sensor_load(const char *path, struct error *error)
+/* Takes the document over. */
+static struct sensor *read_sensor(struct document *document, struct error *error)
 {
-    struct document *document = schema_read(&sensor_schema, path, error);
-    if (!document)
-        return NULL;
-
     struct node root = node_of_document(document);
     struct sensor *sensor = must_alloc(1, sizeof *sensor);
 
@@ -244,10 +242,55 @@ struct sensor *sensor_load(const char *path, struct error *error)
         read_all(sensor, "patterns", read_pattern, error) &&
         read_all(sensor, "sequences", read_sequence, error) &&
         read_all(sensor, "fields", read_field, error) &&
-        read_all(sensor, "modes", read_mode, error) && read_default_mode(sensor, &root, error) &&
-        sensor_check(sensor, error))
+        read_all(sensor, "modes", read_mode, error) && read_default_mode(sensor, &root, error))
         return sensor;
     sensor_free(sensor);
+    return NULL;
+}
+
+static struct sensor *read_checked(struct document *document, struct error *error)
+{
+    struct sensor *sensor = read_sensor(document, error);
+    json_object *findings = json_object_new_array();
+
+    if (sensor)
+        sensor_check(sensor, findings);
+    if (!findings_pass(findings, error)) {
+        sensor_free(sensor);
+        sensor = NULL;
+    }
+    json_object_put(findings);
+    return sensor;
+}
+
+void sensor_find_mistakes(const char *path, json_object *findings)
+{
+    struct error reported;
+    struct document *document = schema_read(&sensor_schema, path, &reported);
+    struct sensor *sensor = document ? read_sensor(document, &reported) : NULL;
+
+    if (sensor)
+        sensor_check(sensor, findings);
+    sensor_free(sensor);
+}
+
+struct sensor *sensor_load(const char *path, struct error *error)
+{
+    struct document *document = schema_read(&sensor_schema, path, error);
+
+    return document ? read_checked(document, error) : NULL;
+}
+
+struct sensor *sensor_parse(const char *name, const char *text, struct error *error)
+{
+    struct document *document = document_parse(name, text, error);
+    if (!document)
+        return NULL;
+
+    struct node root = node_of_document(document);
+    if (schema_check(&sensor_schema, &root, error))
+        return read_checked(document, error);
+    document_free(document);
     return NULL;
 }
 

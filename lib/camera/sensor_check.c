@@ -1,6 +1,7 @@
 /* What must hold in a sensor's timing on any chip. */
 #include <inttypes.h>
 
+#include "lib/base/findings.h"
 #include "lib/camera/edges.h"
 #include "lib/camera/geometry.h"
 
@@ -191,23 +192,32 @@ static bool check_field(const struct sensor *sensor, const struct field *field, 
            check_masks(field, "clpob_masks", &field->clpob_masks, error);
 }
 
-bool sensor_check(const struct sensor *sensor, struct error *error)
+void sensor_check(const struct sensor *sensor, json_object *findings)
 {
     struct node root = node_of_document(sensor->document), signals = node_get(&root, "signals");
+    const char *file = sensor->document->file;
+    struct error error;
 
-    if (!span_used(sensor->substrate_pulse))
-        return bad_node(&signals, error, "needs one of kind \"substrate\", to time exposures");
+    if (!span_used(sensor->substrate_pulse)) {
+        findings_add_at(findings, SEVERITY_ERROR, &signals,
+                        "needs one of kind \"substrate\", to time exposures");
+        return;
+    }
     for (size_t i = 0; i < sensor->pattern_count; i++) {
-        if (!check_pattern(sensor, &sensor->patterns[i], error))
-            return false;
+        if (!check_pattern(sensor, &sensor->patterns[i], &error))
+            findings_add_error(findings, &error, file);
     }
     for (size_t i = 0; i < sensor->sequence_count; i++) {
-        if (!check_sequence(sensor, &sensor->sequences[i], error))
-            return false;
+        if (!check_sequence(sensor, &sensor->sequences[i], &error))
+            findings_add_error(findings, &error, file);
     }
-    for (size_t i = 0; i < sensor->field_count; i++) {
-        if (!check_field(sensor, &sensor->fields[i], error))
-            return false;
+    for (const struct field *field = sensor->fields; field < sensor->fields + sensor->field_count;
+         field++) {
+        for (size_t i = 0; i < field->region_count; i++) {
+            if (!check_region(&field->regions[i], &error))
+                findings_add_error(findings, &error, file);
+        }
+        if (!check_field(sensor, field, &error))
+            findings_add_error(findings, &error, file);
     }
-    return true;
 }

@@ -1,4 +1,4 @@
-#include "lib/camera/sensor.h"
+#include "lib/camera/limits.h"
 
 #define ANY_COUNT 65535
 
@@ -91,6 +91,7 @@ const struct schema sensor_schema = {
     MEMBERS(FORMAT_MEMBERS, {"name", SCHEMA_STRING, REQUIRED},
             {"default_mode", SCHEMA_STRING,
              "The start-up mode, unless the camera names one. The first if absent."},
+            {"limits", SCHEMA_OBJECT, "What the sensor cannot bear.", .members = limit_members},
             {"signals", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_SIGNALS), .item = &signal},
             {"patterns", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &pattern},
             {"sequences", SCHEMA_OBJECT, REQUIRED, RANGE(1, MAX_ENTRIES), .item = &sequence},

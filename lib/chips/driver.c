@@ -1,11 +1,12 @@
 #include "lib/chips/driver.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/base/units.h"
+#include "lib/chips/decode.h"
 
 extern const struct driver ad9991_driver, ad9992_driver, vsp01m_driver;
 
@@ -47,30 +48,46 @@ static bool check_clocks(const struct chip *chip, struct error *error)
     return true;
 }
 
-static struct chip *open_with(const struct driver *driver, const struct camera *camera,
-                              const struct map *map, struct error *error)
+struct chip *chip_new(const struct map *map, struct error *error)
 {
-    struct chip *chip = must_alloc(1, driver->chip_size);
+    for (size_t i = 0; i < COUNT_OF(drivers); i++) {
+        if (strcmp(drivers[i]->family, map->family) != 0)
+            continue;
 
-    chip->driver = driver;
-    chip->map = map;
+        struct chip *chip = must_alloc(1, drivers[i]->chip_size);
+        chip->driver = drivers[i];
+        chip->map = map;
+        chip->placements[chip->placement_count++] = (struct placement){.block = &map->fixed};
+        shadow_init(&chip->shadow, map);
+        return chip;
+    }
+    error_set(error, ERROR_UNSUPPORTED, "there is no driver for the %s", map->chip);
+    return NULL;
+}
+
+struct chip *chip_open(const struct camera *camera, const struct map *map,
+                       const struct decoded *table, struct error *error)
+{
+    struct chip *chip = table ? chip_copy(table->chip) : chip_new(map, error);
+    if (!chip)
+        return NULL;
+
     chip->camera = camera;
-    chip->placements[chip->placement_count++] = (struct placement){.block = &map->fixed};
-    shadow_init(&chip->shadow, map);
-    if (check_clocks(chip, error) && check_features(chip, error) && driver->open(chip, error))
+    chip->table = table;
+    if (check_clocks(chip, error) && check_features(chip, error) &&
+        (table ? chip->driver->open_table : chip->driver->open)(chip, error))
         return chip;
     free(chip);
     return NULL;
 }
 
-struct chip *chip_open(const struct camera *camera, const struct map *map, struct error *error)
+uint32_t chip_table_field(const struct chip *chip, size_t number)
 {
-    for (size_t i = 0; i < COUNT_OF(drivers); i++) {
-        if (strcmp(drivers[i]->family, map->family) == 0)
-            return open_with(drivers[i], camera, map, error);
-    }
-    error_set(error, ERROR_UNSUPPORTED, "there is no driver for the %s", map->chip);
-    return NULL;
+    struct error checked_on_reading;
+    struct field_shape shape;
+
+    chip->driver->tables->shape(chip, (unsigned)number, &shape, &checked_on_reading);
+    return shape.base;
 }
 
 struct chip *chip_copy(const struct chip *chip)
@@ -90,10 +107,17 @@ void chip_place(struct chip *chip, const struct block *block, const char *name, 
 void chip_set_knobs(struct chip *chip, const struct knob *knobs, size_t count,
                     const struct reg **regs)
 {
+    uint16_t step;
+
     chip->knob_count = count;
     for (size_t i = 0; i < count; i++) {
         chip->knobs[i] = knobs[i];
         regs[i] = knobs[i].reg ? block_reg(&chip->map->fixed, "%s", knobs[i].reg) : NULL;
+        if (chip->table && regs[i])
+            chip->knobs[i].initial =
+                knob_step_of_code(&knobs[i], shadow_get(&chip->shadow, regs[i]), &step)
+                    ? knob_value(&knobs[i], step)
+                    : NAN;
     }
 }
 

@@ -11,6 +11,9 @@
 
 #define MAX_PLACEMENTS 100
 
+struct decoded;
+struct table_ops;
+
 enum power { POWER_OFF, POWER_STANDBY, POWER_ON, POWER_FAULT };
 
 /* A block of the map where the compiler put it. */
@@ -38,6 +41,7 @@ struct chip {
     const struct driver *driver;
     const struct map *map;
     const struct camera *camera;
+    const struct decoded *table; /* if that takes the place of a sensor file */
     struct knob knobs[MAX_KNOBS];
     size_t knob_count;
     int64_t max_field_lines;
@@ -62,10 +66,14 @@ struct driver {
     bool times_bursts;   /* has RapidShot and ShotDelay */
     size_t most_flashes; /* in an exposure, if that is more than one */
     bool stops_clocks, has_rload;
+    bool masks_any_pin; /* and not only those meant for gates */
+    const struct table_ops *tables;
     const struct gpo_ops *gpo; /* or NULL */
 
     /* Compiles the camera into the shadow. What the chip cannot do is refused with its limit. */
     bool (*open)(struct chip *chip, struct error *error);
+    /* In place of that: takes over a shadow that holds a table's words. */
+    bool (*open_table)(struct chip *chip, struct error *error);
 
     /* Makes the knobs that were not given (bit n: knob n) agree with those that were. Optional. */
     bool (*couple_knobs)(const struct chip *chip, double *values, unsigned given,
@@ -108,10 +116,15 @@ struct driver {
 };
 
 /* The camera and the map must outlive the chip. Free it with free(). */
-struct chip *chip_open(const struct camera *camera, const struct map *map, struct error *error);
+struct chip *chip_open(const struct camera *camera, const struct map *map,
+                       const struct decoded *table, struct error *error);
+/* With no camera, and every register at its default. */
+struct chip *chip_new(const struct map *map, struct error *error);
 struct chip *chip_copy(const struct chip *chip);
 
 /* For the drivers. */
+/* Where the words of the table's field with that number begin. */
+uint32_t chip_table_field(const struct chip *chip, size_t number);
 void chip_place(struct chip *chip, const struct block *block, const char *name, const char *label,
                 uint32_t base);
 void chip_set_knobs(struct chip *chip, const struct knob *knobs, size_t count,

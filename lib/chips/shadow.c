@@ -94,6 +94,13 @@ void shadow_distrust(struct shadow *shadow)
     shadow->due = shadow->used;
 }
 
+void shadow_note_sent(struct shadow *shadow, uint32_t address, uint32_t word)
+{
+    shadow->sent[address] = word;
+    mark(&shadow->known, address, true);
+    mark(&shadow->due, address, has(&shadow->used, address) && word != shadow->wanted[address]);
+}
+
 void shadow_send(struct shadow *shadow, uint32_t address, struct steps *steps)
 {
     shadow->sent[address] = shadow->wanted[address];

@@ -33,6 +33,12 @@ static inline uint32_t shadow_get(const struct shadow *shadow, const struct reg 
     return reg_value(reg, shadow->wanted[reg->address]);
 }
 
+/* Clears a register in the record alone. */
+static inline void shadow_forget(struct shadow *shadow, const struct reg *reg)
+{
+    shadow->wanted[reg->address] &= ~reg_mask(reg);
+}
+
 bool shadow_is_used(const struct shadow *shadow, uint32_t address);
 bool shadow_is_known(const struct shadow *shadow, uint32_t address);
 bool shadow_is_due(const struct shadow *shadow, uint32_t address);
@@ -45,6 +51,9 @@ void shadow_force(struct shadow *shadow, uint32_t address);
 void shadow_withhold(struct shadow *shadow, uint32_t address);
 /* After a reset or a fault: every word in use is due. */
 void shadow_distrust(struct shadow *shadow);
+
+/* The chip has been sent that, by a table. If another word is wanted there, it stays due. */
+void shadow_note_sent(struct shadow *shadow, uint32_t address, uint32_t word);
 
 /* Sends one word, due or not. */
 void shadow_send(struct shadow *shadow, uint32_t address, struct steps *steps);

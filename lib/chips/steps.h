@@ -4,7 +4,7 @@
 #include "lib/camera/camera.h"
 
 #define MAX_WORDS 4096
-#define MAX_STEPS (MAX_WORDS + 128)
+#define MAX_STEPS (2 * MAX_WORDS + 128) /* a user's table, and then the driver's words */
 
 enum step_kind {
     STEP_WRITE,

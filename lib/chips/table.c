@@ -1,7 +1,7 @@
 #include "lib/chips/table.h"
 
 #include "lib/base/json_out.h"
-#include "lib/base/units.h"
+#include "lib/chips/decode.h"
 #include "lib/chips/registers.h"
 
 static int hex_digits(unsigned bits)
@@ -13,18 +13,25 @@ static void print_write(FILE *out, const struct chip *chip, const struct step *s
                         const struct placement **last)
 {
     const struct framing *framing = &chip->driver->framing;
+    struct placement loose = {.base = step->address};
     struct error unnamed;
     struct slot slot;
     bool named =
         slot_by_address(chip, step->word == NO_WORD ? step->address : step->word, &slot, &unnamed);
 
-    if (named && slot.placement != *last && slot.placement->label)
-        fprintf(out, "# %s: %s\n", slot.placement->name, slot.placement->label);
+    if (named && slot.placement != *last && *slot.placement->name)
+        fprintf(out, "# %s%s%s\n", slot.placement->name, slot.placement->label ? ": " : "",
+                slot.placement->label ? slot.placement->label : "");
     fprintf(out, "%0*X %0*X", hex_digits(framing->address_bits), step->address,
             hex_digits(framing->word_bits(step->address)), step->data);
+    if (!named && chip->driver->tables->format_of) {
+        loose.block = chip->driver->tables->format_of(chip, step->address, step->data);
+        slot = (struct slot){&loose, NULL, step->address};
+        named = loose.block != NULL;
+    }
     if (named) {
-        *last = slot.placement;
-        fputs("  #", out);
+        *last = slot.placement == &loose ? NULL : slot.placement;
+        fprintf(out, "  #%s%s", loose.block ? " " : "", loose.block ? loose.block->name : "");
         while (slot_next_in_word(&slot))
             fprintf(out, " %s=%u", slot.reg->name, reg_value(slot.reg, step->data));
     }
@@ -71,5 +78,16 @@ void add_writes(json_object *writes, const struct steps *steps, int64_t field)
         put_integer(write, "field", field);
         put_integer(write, "address", step->address);
         put_integer(write, "data", step->data);
+    }
+}
+
+void put_memory(json_object *out, const struct chip *chip)
+{
+    for (const struct memory_use *use = chip->memory; use < chip->memory + chip->memory_count;
+         use++) {
+        json_object *entry = put_object(out, use->what);
+
+        put_integer(entry, "used", (int64_t)use->used);
+        put_integer(entry, "size", (int64_t)use->size);
     }
 }

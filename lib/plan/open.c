@@ -2,8 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lib/base/findings.h"
 #include "lib/camera/reading.h"
 #include "lib/plan/plan.h"
+#include "lib/plan/table_sensor.h"
 
 static bool read_startup(struct plan *plan, struct error *error)
 {
@@ -17,6 +19,10 @@ static bool read_startup(struct plan *plan, struct error *error)
         return false;
     if (mode.json)
         initial.mode = &sensor->modes[index];
+
+    if (plan->decoded)
+        initial.exposure_ns =
+            ticks_to_ns(table_exposure_ticks(plan->decoded, initial.mode), plan->camera->clock_hz);
 
     struct settings settings = initial;
     if (!settings_read(plan->chip, &startup, (const char *const[]){"mode", NULL}, &settings,
@@ -43,6 +49,16 @@ static bool read_registers(struct plan *plan, struct error *error)
     return true;
 }
 
+static bool open_table(struct plan *plan, struct error *error)
+{
+    json_object *findings = json_object_new_array();
+
+    plan->decoded = decode_table(plan->camera->table, plan->map, findings);
+    findings_pass(findings, error);
+    json_object_put(findings);
+    return plan->decoded && camera_take_table(plan->camera, plan->decoded, error);
+}
+
 static bool open_chip(struct plan *plan, struct error *error)
 {
     const struct camera *camera = plan->camera;
@@ -60,13 +76,20 @@ static bool open_chip(struct plan *plan, struct error *error)
         *error = cause;
         return false;
     }
-    plan->chip = chip_open(camera, plan->map, error);
+    if (camera->table && !open_table(plan, error))
+        return false;
+    plan->chip = chip_open(camera, plan->map, plan->decoded, error);
     return plan->chip != NULL;
 }
 
 struct plan *plan_open(const char *camera_file, struct error *error)
 {
-    struct camera *camera = camera_load(camera_file, error);
+    return plan_open_with(camera_file, NULL, error);
+}
+
+struct plan *plan_open_with(const char *camera_file, const char *sensor_text, struct error *error)
+{
+    struct camera *camera = camera_load(camera_file, sensor_text, error);
     if (!camera)
         return NULL;
 
@@ -93,12 +116,42 @@ struct plan *plan_copy(const struct plan *plan)
     return copy;
 }
 
+struct plan *plan_copy_stopped(const struct plan *plan)
+{
+    struct plan *copy = plan_copy(plan);
+    struct steps *steps = must_alloc(1, sizeof *steps);
+
+    plan_set_power(copy, POWER_OFF, 0, steps);
+    free(steps);
+    return copy;
+}
+
+void plan_replace(struct plan *plan, struct plan *other)
+{
+    struct plan old = *plan;
+
+    *plan = *other;
+    plan->listener = old.listener;
+    plan->context = old.context;
+    plan->sees_vd = old.sees_vd;
+    plan->shots_started = old.shots_started;
+    plan->timeline.current.number = old.timeline.current.number;
+    plan->timeline.next.number = old.timeline.next.number;
+    plan->first = old.first ? old.first : other;
+    old.first = NULL;
+    *other = old;
+    if (plan->first != other)
+        plan_free(other);
+}
+
 void plan_free(struct plan *plan)
 {
     if (!plan)
         return;
     free(plan->chip);
     if (!plan->is_copy) {
+        plan_free(plan->first);
+        decoded_free(plan->decoded);
         map_free(plan->map);
         camera_free(plan->camera);
     }
@@ -106,7 +159,7 @@ void plan_free(struct plan *plan)
 }
 
 /* Some words come into use only as the camera starts. */
-static json_object *unconfirmed_when_running(const struct plan *plan)
+json_object *plan_unconfirmed(const struct plan *plan)
 {
     struct plan *copy = plan_copy(plan);
     struct steps *steps = must_alloc(1, sizeof *steps);
@@ -125,7 +178,7 @@ bool plan_require_confirmed(struct plan *plan, struct error *error)
     if (plan->allow_guesses)
         return true;
 
-    json_object *names = unconfirmed_when_running(plan);
+    json_object *names = plan_unconfirmed(plan);
     size_t count = json_object_array_length(names);
     error_set(error, ERROR_UNCONFIRMED,
               "%s: the %s map only guesses where these lie, and a wrong bit can damage a sensor:",

@@ -35,6 +35,25 @@ bool plan_check_power(const struct plan *plan, enum power to, struct error *erro
            plan_require_on(plan, "standby", error);
 }
 
+/* The driver then wakes the chip as from standby, so the V-driver and the SYNC are left to it. */
+static void play_table(struct plan *plan, struct steps *steps)
+{
+    const struct steps *table = &plan->decoded->table->steps;
+    struct shadow *shadow = &plan->chip->shadow;
+
+    steps_vdriver(steps, plan->camera, false);
+    steps_reset_pulse(steps, plan->camera);
+    shadow_distrust(shadow);
+    for (const struct step *step = table->items; step < table->items + table->count; step++) {
+        if (step->kind == STEP_WRITE && step->word == NO_WORD)
+            shadow_distrust(shadow);
+        else if (step->kind == STEP_WRITE)
+            shadow_note_sent(shadow, step->word, step->data);
+        if (step->kind == STEP_WRITE || step->kind == STEP_DELAY)
+            steps_add(steps, *step);
+    }
+}
+
 void plan_set_power(struct plan *plan, enum power to, int level, struct steps *steps)
 {
     struct chip *chip = plan->chip;
@@ -48,7 +67,9 @@ void plan_set_power(struct plan *plan, enum power to, int level, struct steps *s
     plan->restart_due = false;
     if (to == POWER_ON) {
         timeline_restart(&plan->timeline);
-        chip->driver->power_up(chip, from, &plan->timeline, steps);
+        if (plan->decoded && from != POWER_STANDBY)
+            play_table(plan, steps);
+        chip->driver->power_up(chip, plan->decoded ? POWER_STANDBY : from, &plan->timeline, steps);
         return;
     }
     if (plan->timeline.shot.id) {

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "lib/chips/decode.h"
 #include "lib/chips/registers.h"
 #include "lib/plan/note.h"
 #include "lib/plan/settings.h"
@@ -14,7 +15,9 @@ extern const char *const power_names[];
 struct plan {
     struct camera *camera;
     struct map *map;
-    bool is_copy; /* which owns neither of those */
+    struct decoded *decoded; /* the camera's table, or NULL */
+    struct plan *first;      /* after plan_replace(): the one that the board was opened with */
+    bool is_copy;            /* which owns none of those */
     struct chip *chip;
     struct timeline timeline;
     struct settings settings;
@@ -38,10 +41,18 @@ struct plan {
 
 /* Reads the camera file and all that it names, and compiles it. The power is off. */
 struct plan *plan_open(const char *camera_file, struct error *error);
+/* With that text in place of the sensor file, unless it is NULL. */
+struct plan *plan_open_with(const char *camera_file, const char *sensor_text, struct error *error);
+/* Takes the other's camera, and frees it. The power must be off. Fields and shots count on. */
+void plan_replace(struct plan *plan, struct plan *other);
 /* A copy tells no one. It must be freed before the original. */
 struct plan *plan_copy(const struct plan *plan);
+/* A copy with the power off, that would start with the same words. */
+struct plan *plan_copy_stopped(const struct plan *plan);
 void plan_free(struct plan *plan);
 
+/* The names of the guessed positions that the running camera would depend on. */
+json_object *plan_unconfirmed(const struct plan *plan);
 /* For real hardware: refuses a camera that depends on guessed positions, unless it accepts them. */
 bool plan_require_confirmed(struct plan *plan, struct error *error);
 

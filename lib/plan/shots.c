@@ -79,6 +79,14 @@ static bool check_chip_can(const struct chip *chip, const struct shot_request *r
                    chip->map->chip);
 }
 
+static bool check_gates(const struct shot *shot, struct error *error)
+{
+    return shot->masked == 0 || !shot->camera->gates_run_on ||
+           failure(error, ERROR_UNSUPPORTED,
+                   "the table makes its gate pulse as an ordinary V toggle, which the chip cannot "
+                   "mask; for a longer exposure, set frame_period");
+}
+
 bool plan_start_shot(struct plan *plan, const struct shot_request *request, int64_t now_ns,
                      struct error *error)
 {
@@ -90,7 +98,8 @@ bool plan_start_shot(struct plan *plan, const struct shot_request *request, int6
         !plan_require_no_shot(plan, "another shot", error) ||
         !check_chip_can(plan->chip, request, error) ||
         !shot_expose(&shot, plan->camera, timeline->live.mode, request, error) ||
-        !driver->fit_shot(plan->chip, timeline, &shot, error) || !shot_pace(&shot, error) ||
+        !driver->fit_shot(plan->chip, timeline, &shot, error) || !check_gates(&shot, error) ||
+        !shot_pace(&shot, error) ||
         (request->at_ns != NOT_GIVEN && !check_at(plan, &shot, now_ns, error)))
         return false;
 

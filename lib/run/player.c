@@ -8,19 +8,25 @@
 
 struct player *player_new(struct board *board, const struct plan *plan)
 {
-    const struct sensor *sensor = plan->camera->sensor;
     struct player *player = must_alloc(1, sizeof *player);
 
     player->board = board;
     player->framing = &plan->chip->driver->framing;
     player->clock_hz = plan->camera->clock_hz;
     player->sees_vd = plan->sees_vd;
+    player_expect(player, plan);
+    return player;
+}
+
+void player_expect(struct player *player, const struct plan *plan)
+{
+    const struct sensor *sensor = plan->camera->sensor;
+
     for (const struct field *field = sensor->fields; field < sensor->fields + sensor->field_count;
          field++)
         player->longest_field_ns =
             max64(player->longest_field_ns,
                   ticks_to_ns(field_ticks(field, field->lines), player->clock_hz));
-    return player;
 }
 
 int64_t player_vd_patience_ns(const struct player *player)

@@ -16,6 +16,8 @@ struct player {
 
 /* Free it with free(). */
 struct player *player_new(struct board *board, const struct plan *plan);
+/* Makes it wait long enough for that plan's fields too. */
+void player_expect(struct player *player, const struct plan *plan);
 
 /* Stops at the first step that fails. */
 bool player_play(struct player *player, const struct step *steps, size_t count,

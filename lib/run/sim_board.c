@@ -93,7 +93,7 @@ static void close_board(struct board *board)
  */
 static struct sim_stretch master_stretch(const void *master, unsigned program, int64_t line)
 {
-    const struct sensor *sensor = master;
+    const struct sensor *sensor = ((const struct plan *)master)->camera->sensor;
     const struct field *field = &sensor->fields[program % sensor->field_count];
     const struct region *region = field_region(field, line);
 
@@ -113,7 +113,7 @@ struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup
     setup.clock_hz = plan->camera->clock_hz;
     setup.external_sync = !plan->camera->master;
     setup.external_stretch = master_stretch;
-    setup.master = plan->camera->sensor;
+    setup.master = plan;
 
     struct sim *sim = sim_open(plan->map, &setup, error);
     if (!sim)

@@ -42,6 +42,10 @@ static struct train train_to_line(const struct train_room *room, int64_t line, i
 
 struct train train_ending_near(const struct train_room *room, int64_t tick)
 {
+    /* With no substrate pulse, an exposure begins as the gate empties the photodiodes. */
+    if (room->sensor->most_substrate_lines == 0)
+        return (struct train){.end_tick = field_gate_end_tick(room->field)};
+
     int64_t first = room->field->last_gate_line + 1;
     int64_t last = room->lines - 1 + (room->next ? room->next->gate_line : 0);
     int64_t middle = clamp64(line_at(room, tick), first, last);
@@ -69,6 +73,9 @@ int64_t exposure_floor(const struct field *field, int64_t shortest_ticks)
 {
     int64_t floor = shortest_ticks;
 
+    /* With no substrate pulse, the shortest is a whole field. */
+    if (shortest_ticks >= field_ticks(field, field->lines))
+        return shortest_ticks - shortest_ticks / 100;
     for (size_t i = 0; i < field->region_count; i++)
         floor = min64(floor, field->regions[i].line_pixels);
     return floor;

@@ -136,7 +136,7 @@ static void check_result(const char *name, json_object *result)
 
 json_object *rig_try(struct rig *rig, const char *method, const char *params, ...)
 {
-    char inner[1024], text[1200];
+    char inner[8192], text[1200];
     va_list arguments;
 
     va_start(arguments, params);

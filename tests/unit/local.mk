@@ -32,6 +32,9 @@ tests_unit_gpio_lines_LDADD = $(UNIT_LIBS)
 check_PROGRAMS += tests/unit/library
 tests_unit_library_LDADD = libccdtg.la $(UNIT_LIBS)
 
+check_PROGRAMS += tests/unit/loading
+tests_unit_loading_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += tests/unit/protocol
 tests_unit_protocol_LDADD = $(UNIT_LIBS)
 

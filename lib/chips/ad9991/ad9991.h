@@ -44,6 +44,8 @@ static inline struct ad9991 *ad9991_of(const struct chip *chip)
 
 /* setup.c and vertical.c: compiling */
 bool ad9991_set_up(struct ad9991 *self, struct error *error);
+bool ad9991_set_outputs(struct ad9991 *self, struct error *error);
+extern const struct table_ops ad9991_table_ops;
 bool ad9991_compile_vertical(struct ad9991 *self, struct error *error);
 
 /* power.c */

@@ -81,7 +81,7 @@ static void find_regs(struct ad9991_regs *regs, const struct map *map)
     }
 }
 
-static bool open(struct chip *chip, struct error *error)
+static bool prepare(struct chip *chip, struct error *error)
 {
     struct ad9991 *self = ad9991_of(chip);
     /* The clamp spans the same sixteenth of full scale on both converters. */
@@ -99,8 +99,34 @@ static bool open(struct chip *chip, struct error *error)
     ad9991_drop_shot(self);
     return chip_expect_update(chip, self->regs.MODE_COUNT, UPDATE_VD, error) &&
            chip_expect_update(chip, self->regs.SUBCKNUM, UPDATE_SG, error) &&
-           chip_expect_update(chip, self->regs.TRIGGER_EXPOSURE, UPDATE_VD, error) &&
-           ad9991_set_up(self, error) && ad9991_compile_vertical(self, error);
+           chip_expect_update(chip, self->regs.TRIGGER_EXPOSURE, UPDATE_VD, error);
+}
+
+static bool open(struct chip *chip, struct error *error)
+{
+    return prepare(chip, error) && ad9991_set_up(ad9991_of(chip), error) &&
+           ad9991_compile_vertical(ad9991_of(chip), error);
+}
+
+static bool open_table(struct chip *chip, struct error *error)
+{
+    struct ad9991 *self = ad9991_of(chip);
+    const struct sensor *sensor = chip->camera->sensor;
+    struct node table = node_get(&chip->camera->root, "table");
+
+    if (!prepare(chip, error))
+        return false;
+    if (shadow_get(&chip->shadow, self->regs.BANKSELECT1))
+        return bad_node(&table, error, "must end with bank 1 selected");
+    for (const struct field *field = sensor->fields; field < sensor->fields + sensor->field_count;
+         field++) {
+        uint32_t base = chip_table_field(chip, field->index);
+
+        self->field_base[field->index] = base;
+        self->silent_gates[field->index] =
+            reg_value(self->regs.SGMASK, chip->shadow.wanted[base + self->regs.SGMASK->address]);
+    }
+    return ad9991_set_outputs(self, error);
 }
 
 static unsigned word_bits(uint32_t address)
@@ -125,7 +151,9 @@ const struct driver ad9991_driver = {
                 1U << FEATURE_SECOND_GATE_LINE | 1U << FEATURE_CLPOB_MASKS,
     .max_spi_hz = 10000000,
     .standby_levels = 3,
+    .tables = &ad9991_table_ops,
     .open = open,
+    .open_table = open_table,
     .power_up = ad9991_power_up,
     .power_down = ad9991_power_down,
     .write_field = ad9991_write_field,

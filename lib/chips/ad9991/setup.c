@@ -38,7 +38,7 @@ static bool set_vertical_pins(struct ad9991 *self, struct error *error)
     return true;
 }
 
-static bool set_outputs(struct ad9991 *self, struct error *error)
+bool ad9991_set_outputs(struct ad9991 *self, struct error *error)
 {
     static const char *const pins[] = {
         [OUTPUT_STROBE] = "STROBE", [OUTPUT_SHUTTER] = "MSHUT", [OUTPUT_VSUB] = "VSUB"};
@@ -105,6 +105,6 @@ bool ad9991_set_up(struct ad9991 *self, struct error *error)
     chip_set(chip, "MASTER", chip->camera->master);
     chip_set(chip, "VDHDRISE_HD", HD_PIXELS);
     chip_set(chip, "VDHDRISE_VD", VD_LINES);
-    return set_vertical_pins(self, error) && set_outputs(self, error) && set_edges(self, error) &&
-           set_drives(self, error);
+    return set_vertical_pins(self, error) && ad9991_set_outputs(self, error) &&
+           set_edges(self, error) && set_drives(self, error);
 }

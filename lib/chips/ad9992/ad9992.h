@@ -84,6 +84,8 @@ static inline struct ad9992 *ad9992_of(const struct chip *chip)
 
 /* setup.c and vertical.c: compiling */
 bool ad9992_set_up(struct ad9992 *self, struct error *error);
+bool ad9992_set_outputs(struct ad9992 *self, struct error *error);
+extern const struct table_ops ad9992_table_ops;
 bool ad9992_compile_vertical(struct ad9992 *self, struct error *error);
 
 /* power.c */

@@ -119,7 +119,7 @@ static bool check_map(const struct ad9992 *self, struct error *error)
     return true;
 }
 
-static bool open(struct chip *chip, struct error *error)
+static void prepare(struct chip *chip)
 {
     struct ad9992 *self = ad9992_of(chip);
 
@@ -129,8 +129,32 @@ static bool open(struct chip *chip, struct error *error)
     chip->max_field_lines = reg_max(self->regs.VDLEN);
     chip->max_delay_fields = reg_max(self->regs.counters[COUNTER_PRIMARY].DELAY);
     ad9992_drop_triggers(self);
+}
+
+static bool open(struct chip *chip, struct error *error)
+{
+    struct ad9992 *self = ad9992_of(chip);
+
+    prepare(chip);
     return check_map(self, error) && ad9992_set_up(self, error) &&
            ad9992_compile_vertical(self, error);
+}
+
+static bool open_table(struct chip *chip, struct error *error)
+{
+    struct ad9992 *self = ad9992_of(chip);
+    const struct sensor *sensor = chip->camera->sensor;
+
+    prepare(chip);
+    /* These act when they are written, and must not go out again with their words. */
+    shadow_forget(&chip->shadow, self->regs.SWSYNC);
+    for (size_t i = 0; i < COUNTER_COUNT; i++)
+        shadow_forget(&chip->shadow, self->regs.counters[i].ACTION);
+    for (size_t i = 0; i < sensor->field_count; i++)
+        self->field_base[sensor->fields[i].index] = chip_table_field(chip, sensor->fields[i].index);
+    for (size_t i = 0; i < GPO_COUNT; i++)
+        self->gp[i].protocol = shadow_get(&chip->shadow, self->regs.gp[i].PROTOCOL);
+    return check_map(self, error) && ad9992_set_outputs(self, error);
 }
 
 static bool adopt_trigger(struct ad9992 *self, const struct timeline *timeline, uint32_t word,
@@ -202,7 +226,9 @@ const struct driver ad9992_driver = {
     .standby_levels = 3,
     .times_bursts = true,
     .gpo = &ad9992_gpo_ops,
+    .tables = &ad9992_table_ops,
     .open = open,
+    .open_table = open_table,
     .power_up = ad9992_power_up,
     .power_down = ad9992_power_down,
     .write_field = ad9992_write_field,

@@ -6,5 +6,6 @@ libcore_a_SOURCES += \
 	lib/chips/ad9992/power.c \
 	lib/chips/ad9992/setup.c \
 	lib/chips/ad9992/shot.c \
+	lib/chips/ad9992/table.c \
 	lib/chips/ad9992/trigger.c \
 	lib/chips/ad9992/vertical.c

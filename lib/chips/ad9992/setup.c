@@ -30,7 +30,7 @@ static bool set_vertical_pins(struct ad9992 *self, struct error *error)
     return true;
 }
 
-static bool set_outputs(struct ad9992 *self, struct error *error)
+bool ad9992_set_outputs(struct ad9992 *self, struct error *error)
 {
     struct shadow *shadow = &self->chip.shadow;
     uint32_t enabled = 0, resting = 0;
@@ -51,6 +51,9 @@ static bool set_outputs(struct ad9992 *self, struct error *error)
     for (size_t gpo = 0; gpo < GPO_COUNT; gpo++) {
         const struct gp_regs *gp = &self->regs.gp[gpo];
 
+        /* A table keeps the GPOs that the camera file does not name. */
+        if (self->chip.table && !(enabled >> gpo & 1))
+            continue;
         shadow_set(shadow, gp->POL, resting >> gpo & 1);
         shadow_set(shadow, gp->USE_LUT, 0);
         for (size_t i = 0; i < GPO_TOGGLES; i++) {
@@ -59,9 +62,14 @@ static bool set_outputs(struct ad9992 *self, struct error *error)
             shadow_set(shadow, gp->PX[i], 0);
         }
     }
-    chip_set(&self->chip, "GPO_OUTPUT_EN", enabled);
-    chip_set(&self->chip, "GP_STBY12", resting);
-    chip_set(&self->chip, "GP_STBY3", resting);
+    if (self->chip.table && !enabled)
+        return true;
+    shadow_set(shadow, self->regs.GPO_OUTPUT_EN,
+               shadow_get(shadow, self->regs.GPO_OUTPUT_EN) | enabled);
+    shadow_set(shadow, self->regs.GP_STBY12,
+               (shadow_get(shadow, self->regs.GP_STBY12) & ~enabled) | resting);
+    shadow_set(shadow, self->regs.GP_STBY3,
+               (shadow_get(shadow, self->regs.GP_STBY3) & ~enabled) | resting);
     return true;
 }
 
@@ -149,6 +157,6 @@ bool ad9992_set_up(struct ad9992 *self, struct error *error)
     chip_set(&self->chip, "PRIMARY_DELAY", 0);
     chip_set(&self->chip, "SGMASK_NUM", 0);
     set_update_moments(self);
-    return set_vertical_pins(self, error) && set_outputs(self, error) && set_edges(self, error) &&
-           set_drives(self, error);
+    return set_vertical_pins(self, error) && ad9992_set_outputs(self, error) &&
+           set_edges(self, error) && set_drives(self, error);
 }

@@ -35,6 +35,27 @@ static int64_t most_zoom_shifts(const struct sensor *sensor, int event)
     return most;
 }
 
+static void start_from_table(struct vsp01m *self)
+{
+    const struct vsp01m_regs *regs = &self->regs;
+    const struct shadow *shadow = &self->chip.shadow;
+    struct knob *knobs = self->chip.knobs;
+    int64_t steps[KNOB_COUNT] = {
+        [KNOB_DIGITAL_GAIN] = wide_get(shadow, &regs->DPGA),
+        [KNOB_HOT_PIXEL] =
+            shadow_get(shadow, regs->HOT_PIX_EN) ? 1 + shadow_get(shadow, regs->HOT_PIX_LEVEL) : 0};
+
+    for (size_t i = 0; i < 2; i++)
+        steps[KNOB_DAC + i] = shadow_get(shadow, regs->DAC_STANDBY[i])
+                                  ? 0
+                                  : 1 + wide_get(shadow, &regs->DAC_INPUT[i]);
+    for (size_t i = KNOB_DIGITAL_GAIN; i < KNOB_ZOOM; i++) {
+        if (!knobs[i].reg)
+            knobs[i].initial = knob_value(&knobs[i], (size_t)steps[i]);
+    }
+    knobs[KNOB_GAIN].initial = knobs[KNOB_CDS_GAIN].initial + knobs[KNOB_DIGITAL_GAIN].initial;
+}
+
 void vsp01m_find_knobs(struct vsp01m *self)
 {
     static const char *const zoom_names[] = {"zoom1_shifts", "zoom2_shifts"};
@@ -71,6 +92,8 @@ void vsp01m_find_knobs(struct vsp01m *self)
                 (struct knob){zoom_names[event], (double)most, (size_t)most + 1, .step = 1};
     }
     chip_set_knobs(chip, knobs, count, self->regs.knobs);
+    if (chip->table)
+        start_from_table(self);
 }
 
 /* Gain ahead of the converter adds the least noise. */

@@ -88,7 +88,8 @@ static bool open(struct chip *chip, struct error *error)
     self->va_start = map_constant(map, "VA_START");
     self->wake_ns = map_constant(map, "WAKE_MS") * NS_PER_MS;
     self->most_frames = map_constant(map, "FRAME_COUNT_MAX");
-    if (!vsp01m_set_up(self, error) || !vsp01m_compile(self, error))
+    if (chip->table ? !vsp01m_take_table(self, error)
+                    : !vsp01m_set_up(self, error) || !vsp01m_compile(self, error))
         return false;
     vsp01m_find_knobs(self);
     return true;
@@ -137,7 +138,10 @@ const struct driver vsp01m_driver = {
     .most_flashes = STROBE_POINTS / 2,
     .stops_clocks = true,
     .has_rload = true,
+    .masks_any_pin = true,
+    .tables = &vsp01m_table_ops,
     .open = open,
+    .open_table = open,
     .couple_knobs = vsp01m_couple_knobs,
     .power_up = vsp01m_power_up,
     .power_down = vsp01m_power_down,

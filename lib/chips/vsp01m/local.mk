@@ -8,5 +8,6 @@ libcore_a_SOURCES += \
 	lib/chips/vsp01m/program.c \
 	lib/chips/vsp01m/setup.c \
 	lib/chips/vsp01m/shutter.c \
+	lib/chips/vsp01m/table.c \
 	lib/chips/vsp01m/vsp01m.h \
 	lib/chips/vsp01m/wide.c

@@ -52,6 +52,7 @@ void vsp01m_power_up(struct chip *chip, enum power from, const struct timeline *
         shadow_set(shadow, self->regs.MCK_DETECT, 0);
         self->afe_slept = true;
     }
+    self->afe_slept |= chip->table != NULL;
     select_updates(self, false, steps);
     disable_generator(self, steps);
     shadow_set(shadow, self->regs.AFE_STANDBY, 0);

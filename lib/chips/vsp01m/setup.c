@@ -126,12 +126,27 @@ static bool refuse_what_it_lacks(const struct chip *chip, struct error *error)
            bad_node(&blanked, error, "must be \"high\" on the %s", chip->map->chip);
 }
 
+static void set_inputs(struct chip *chip)
+{
+    static const char *const unused[] = {"TRIG_POL", "TRIG_FRAME_INCR", "TRIG_FRAME_RST"};
+    const struct camera *camera = chip->camera;
+
+    for (size_t i = 0; i < COUNT_OF(unused); i++)
+        chip_set(chip, unused[i], 0);
+    chip_set(chip, "VD_FRAME", 1);
+    chip_set(chip, "FRAME_COUNTER", 1);
+    chip_set(chip, "TRIG_COUNTER_RST", camera->master && camera->lines[LINE_SYNC].wired);
+    chip_set(chip, "AFE_UP_POL",
+             map_constant(chip->map, camera->lines[LINE_RLOAD].wired ? "AFE_UP_RLOAD_RISING"
+                                                                     : "AFE_UP_VD_FALLING"));
+}
+
 static void set_generator(struct vsp01m *self)
 {
     /* FIELD and SUBN may be swapped, which does no harm while both are on. */
-    static const char *const always[] = {"TG_UPDATE",    "FRAME_COUNTER", "CLPDM_ENABLE",
-                                         "CLPOB_ENABLE", "PBLK_ENABLE",   "HBLK_ENABLE",
-                                         "HDIV_ENABLE",  "FIELD_ENABLE",  "SUBN_ENABLE"};
+    static const char *const always[] = {"TG_UPDATE",    "CLPDM_ENABLE", "CLPOB_ENABLE",
+                                         "PBLK_ENABLE",  "HBLK_ENABLE",  "HDIV_ENABLE",
+                                         "FIELD_ENABLE", "SUBN_ENABLE"};
     static const char *const as_master[] = {"MASTER_SLAVE", "VD_ENABLE", "HD_ENABLE", "FIELD_SET"};
     struct chip *chip = &self->chip;
     const struct camera *camera = chip->camera;
@@ -147,10 +162,7 @@ static void set_generator(struct vsp01m *self)
     for (size_t i = 0; i < COUNT_OF(as_master); i++)
         chip_set(chip, as_master[i], camera->master);
     chip_set(chip, "VD_EVEN", !camera->master);
-    chip_set(chip, "TRIG_COUNTER_RST", camera->master && camera->lines[LINE_SYNC].wired);
-    chip_set(chip, "AFE_UP_POL",
-             map_constant(chip->map, camera->lines[LINE_RLOAD].wired ? "AFE_UP_RLOAD_RISING"
-                                                                     : "AFE_UP_VD_FALLING"));
+    set_inputs(chip);
 
     /* A master skips the pixels in which nothing may toggle, so that VD can fall as the field
      * begins. */
@@ -164,4 +176,20 @@ bool vsp01m_set_up(struct vsp01m *self, struct error *error)
     set_generator(self);
     return refuse_what_it_lacks(&self->chip, error) && set_vertical_pins(self, error) &&
            set_outputs(self, error) && set_edges(self, error);
+}
+
+bool vsp01m_take_table(struct vsp01m *self, struct error *error)
+{
+    struct chip *chip = &self->chip;
+    const struct camera *camera = chip->camera;
+
+    self->pixel_offset =
+        shadow_get(&chip->shadow, block_reg(&chip->map->fixed, "PIXEL_COUNTER_PRESET"));
+    for (size_t i = 0; i < camera->sensor->signal_count; i++) {
+        if (camera->sensor->signals[i].kind == SIGNAL_GATE)
+            self->regs.enable[i] = block_reg(&chip->map->fixed, "%s_ENABLE",
+                                             json_object_get_string(camera->pins[i].json));
+    }
+    set_inputs(chip);
+    return set_outputs(self, error);
 }

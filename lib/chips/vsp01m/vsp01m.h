@@ -23,6 +23,7 @@ struct wide {
 };
 
 struct wide wide_find(const struct map *map, const char *format, ...) PRINTF_LIKE(2);
+int64_t wide_get(const struct shadow *shadow, const struct wide *wide);
 void wide_set(struct shadow *shadow, const struct wide *wide, int64_t value);
 
 /* Where an output takes a level. Each kind has only some of these. */
@@ -75,6 +76,8 @@ static inline struct vsp01m *vsp01m_of(const struct chip *chip)
 
 /* setup.c and program.c: compiling */
 bool vsp01m_set_up(struct vsp01m *self, struct error *error);
+bool vsp01m_take_table(struct vsp01m *self, struct error *error);
+extern const struct table_ops vsp01m_table_ops;
 bool vsp01m_compile(struct vsp01m *self, struct error *error);
 /* The VA that runs the field with that many lines. It may leave words of memory due. */
 uint32_t vsp01m_lengthened_va(struct vsp01m *self, const struct field *field, int64_t lines);

@@ -21,6 +21,17 @@ struct wide wide_find(const struct map *map, const char *format, ...)
     return wide;
 }
 
+int64_t wide_get(const struct shadow *shadow, const struct wide *wide)
+{
+    int64_t value = 0;
+
+    for (size_t i = COUNT_OF(wide->parts); i-- > 0;) {
+        if (wide->parts[i])
+            value = value << wide->parts[i]->width | shadow_get(shadow, wide->parts[i]);
+    }
+    return value;
+}
+
 void wide_set(struct shadow *shadow, const struct wide *wide, int64_t value)
 {
     uint32_t bits = (uint32_t)value;

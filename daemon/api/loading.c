@@ -1,0 +1,102 @@
+/* Changing the camera's description while the daemon runs. */
+#include "daemon/api/method.h"
+#include "lib/run/audit.h"
+
+/* The board was opened with these. */
+static bool check_same_board(const struct plan *old, const struct plan *new, struct error *error)
+{
+    static const char *const keys[] = {"chip", "pixel_clock", "sync", "spi", "gpio", "listen"};
+
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        struct node before = node_get(&old->camera->root, keys[i]),
+                    after = node_get(&new->camera->root, keys[i]);
+
+        if (!json_object_equal(before.json, after.json))
+            return bad_node(&after, error, "has changed, which needs a restart of the daemon");
+    }
+    return true;
+}
+
+/* Returns whether the new camera could take them; if not, it keeps its start-up ones. */
+static bool carry_settings(const struct plan *old, struct plan *new)
+{
+    const struct sensor *sensor = new->camera->sensor;
+    struct node asked = node_of_request(json_object_new_object());
+    int mode = names_find(sensor_modes(sensor), old->settings.mode->name);
+    struct settings settings = new->settings;
+    struct error unsuitable;
+
+    put_asked_settings(asked.json, old->chip, &old->settings);
+
+    bool suits = mode >= 0 && settings_read(new->chip, &asked, (const char *const[]){NULL},
+                                            &settings, &unsuitable);
+    if (suits) {
+        settings.mode = &sensor->modes[mode];
+        plan_set_settings(new, &settings);
+    }
+    json_object_put(asked.json);
+    return suits;
+}
+
+static bool load(struct call *call, const char *sensor_text, struct error *error)
+{
+    struct control *control = call->control;
+    const struct plan *old = control_plan(control);
+    bool idle = plan_require_no_shot(control_lock(control), "a new camera description", error);
+
+    control_unlock(control);
+
+    struct plan *new =
+        idle ? audited_plan_open(old->camera->document->file, sensor_text, error) : NULL;
+    if (!new)
+        return false;
+
+    bool kept = carry_settings(old, new);
+    bool ok = check_same_board(old, new, error) &&
+              (control->setup.simulated || plan_require_confirmed(new, error)) &&
+              (call->dry_run || control_save_for(control, new, &new->settings, error));
+    put_string(call->result, "sensor", new->camera->sensor->name);
+    put_string(call->result, "mode", new->settings.mode->name);
+    put_bool(call->result, "kept_settings", kept);
+    if (!ok || call->dry_run) {
+        plan_free(new);
+        return ok;
+    }
+    api_release_field_waits(call->session->api, NULL);
+    ok = control_replace_plan(control, new, error);
+    events_publish_state(call->session->api);
+    return ok;
+}
+
+static bool camera_reload(struct call *call, struct error *error)
+{
+    return load(call, NULL, error);
+}
+
+static bool camera_load_sensor(struct call *call, struct error *error)
+{
+    struct node sensor = node_get(&call->params, "sensor");
+
+    return load(call,
+                node_is(&sensor, json_type_string) ? json_object_get_string(sensor.json)
+                                                   : json_pretty(sensor.json),
+                error);
+}
+
+#define LOADED \
+    OBJECT_OF( \
+        {"sensor", SCHEMA_STRING}, {"mode", SCHEMA_STRING}, \
+        {"kept_settings", SCHEMA_BOOL, .summary = "If not, the start-up mode and settings hold."})
+
+const struct method loading_methods[] = {
+    {"camera.reload",
+     "Reads the camera's files again, and restarts the chip with them. A bad one changes nothing.",
+     OBJECT_OF(DRY_RUN_MEMBER), LOADED, camera_reload},
+    {"camera.load",
+     "The same, with this sensor in place of the camera file's, until a reload or a restart.",
+     OBJECT_OF({"sensor", SCHEMA_EITHER, "A sensor file: its object, or its text.", REQUIRED,
+                MEMBERS({NULL, SCHEMA_OBJECT, ANY_OBJECT}, {.type = SCHEMA_STRING})},
+               DRY_RUN_MEMBER),
+     LOADED, camera_load_sensor},
+    {0},
+};

@@ -1,0 +1,111 @@
+#include "lib/base/findings.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/base/json_out.h"
+
+static const char *const severity_names[] = {"error", "warning"};
+
+static void add(json_object *findings, enum severity severity, const char *file, int line,
+                const char *message)
+{
+    json_object *finding = json_object_new_object();
+
+    put_string(finding, "severity", severity_names[severity]);
+    put_string(finding, "file", file);
+    put(finding, "line", line ? json_object_new_int(line) : NULL);
+    put_string(finding, "message", message);
+    for (size_t i = 0; i < json_object_array_length(findings); i++) {
+        if (json_object_equal(json_object_array_get_idx(findings, i), finding)) {
+            json_object_put(finding);
+            return;
+        }
+    }
+    json_object_array_add(findings, finding);
+}
+
+void findings_add(json_object *findings, enum severity severity, const char *file, int line,
+                  const char *format, ...)
+{
+    char message[1024];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    add(findings, severity, file, line, message);
+}
+
+void findings_add_at(json_object *findings, enum severity severity, const struct node *node,
+                     const char *format, ...)
+{
+    char message[1024];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    findings_add(findings, severity, node->document->file,
+                 document_line(node->document, node->path), "%s%s%s", node->path,
+                 *node->path ? " " : "", message);
+}
+
+void findings_add_error(json_object *findings, const struct error *error, const char *file)
+{
+    const char *text = error->message;
+
+    for (const char *colon = strchr(text, ':'); colon; colon = strchr(colon + 1, ':')) {
+        char *end;
+        long line = strtol(colon + 1, &end, 10);
+
+        if (line > 0 && colon[1] != ' ' && strncmp(end, ": ", 2) == 0) {
+            char *own = must_format("%.*s", (int)(colon - text), text);
+
+            add(findings, SEVERITY_ERROR, own, (int)line, end + 2);
+            free(own);
+            return;
+        }
+    }
+    add(findings, SEVERITY_ERROR, file, 0, text);
+}
+
+static struct node finding_at(json_object *findings, size_t index)
+{
+    return node_of_request(json_object_array_get_idx(findings, index));
+}
+
+static bool is(const struct node *finding, enum severity severity)
+{
+    return strcmp(get_string(finding, "severity", ""), severity_names[severity]) == 0;
+}
+
+size_t findings_count(json_object *findings, enum severity severity)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < json_object_array_length(findings); i++) {
+        struct node finding = finding_at(findings, i);
+
+        count += is(&finding, severity);
+    }
+    return count;
+}
+
+bool findings_pass(json_object *findings, struct error *error)
+{
+    for (size_t i = 0; i < json_object_array_length(findings); i++) {
+        struct node finding = finding_at(findings, i);
+        char line[32] = "";
+
+        if (!is(&finding, SEVERITY_ERROR))
+            continue;
+        if (node_has(&finding, "line"))
+            append(line, sizeof line, ":%d", (int)get_integer(&finding, "line", 0));
+        return failure(error, ERROR_INVALID, "%s%s: %s", get_string(&finding, "file", ""), line,
+                       get_string(&finding, "message", ""));
+    }
+    return true;
+}

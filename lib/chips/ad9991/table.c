@@ -1,0 +1,101 @@
+/* Reading the words of a register table. */
+#include <stdio.h>
+
+#include "lib/chips/ad9991/ad9991.h"
+#include "lib/chips/decode.h"
+
+enum { REGIONS = 7, SEQUENCES = 10, PATTERNS = 10, SHORT_PATTERNS = 8 };
+
+#define FIXED(...) chip_read(chip, &chip->map->fixed, 0, __VA_ARGS__)
+#define READ(block, base, ...) chip_read(chip, map_block(chip->map, block), base, __VA_ARGS__)
+
+/* The bank select itself lies in both banks. */
+static uint16_t word_of(const struct chip *chip, uint32_t address)
+{
+    const struct reg *select = block_reg(&chip->map->fixed, "BANKSELECT1");
+    bool in_bank2 = address != select->address && shadow_get(&chip->shadow, select);
+
+    return (uint16_t)(address + (in_bank2 ? map_constant(chip->map, "BANK2") : 0));
+}
+
+static struct label name_of(const char *kind, int64_t index)
+{
+    struct label name;
+
+    snprintf(name.text, sizeof name.text, "%s%d", kind, (int)index);
+    return name;
+}
+
+static uint32_t base_of(const struct chip *chip, const char *kind, int64_t index)
+{
+    return map_constant(chip->map, name_of(kind, index).text);
+}
+
+static void place(struct chip *chip, const char *block, const char *kind, int first, int end)
+{
+    for (int i = first; i < end; i++)
+        chip_place(chip, map_block(chip->map, block), name_of(kind, i).text, NULL,
+                   base_of(chip, kind, i));
+}
+
+static struct table_facts survey(struct chip *chip)
+{
+    struct span pulse = {FIXED("SUBCK1TOG1"), FIXED("SUBCK1TOG2")};
+    struct table_facts facts = {FIXED("MASTER"),
+                                .cycle_count = (size_t)max64(FIXED("MODE_COUNT"), 1),
+                                .substrate_pin = "SUBCK"};
+
+    place(chip, "VPAT", "VPAT", 0, SHORT_PATTERNS);
+    place(chip, "VPATX", "VPAT", SHORT_PATTERNS, PATTERNS);
+    place(chip, "VSEQ", "VSEQ", 0, SEQUENCES);
+    place(chip, "FIELD", "FIELD", 0, FIELD_COUNT);
+    for (unsigned i = 0; i < facts.cycle_count; i++)
+        facts.cycle[i] = (unsigned)FIXED("MODE_FIELD%u", i + 1);
+    if (pulse.from < pulse.to && pulse.to < reg_max(block_reg(&chip->map->fixed, "SUBCK1TOG2")))
+        facts.substrate_pulse = pulse;
+    if (FIXED("SUBCKNUM"))
+        facts.substrate_lines = FIXED("SUBCKSUPPRESS") + FIXED("SUBCKNUM");
+    return facts;
+}
+
+static bool shape(const struct chip *chip, unsigned number, struct field_shape *shape,
+                  struct error *error)
+{
+    uint32_t field = base_of(chip, "FIELD", number % FIELD_COUNT);
+
+    *shape = (struct field_shape){READ("FIELD", field, "VDLEN"), READ("FIELD", field, "HDLAST"),
+                                  .gate_line = READ("FIELD", field, "SGLINE1"), .base = field};
+    if (number >= FIELD_COUNT || shape->lines == 0)
+        return failure(error, ERROR_INVALID, "gives field %u no VDLEN", number);
+    for (unsigned i = 0; i < REGIONS; i++) {
+        int64_t sequence = READ("FIELD", field, "VSEQSEL%u", i);
+        int64_t pixels = READ("VSEQ", base_of(chip, "VSEQ", sequence % SEQUENCES), "HDLEN");
+
+        if (shape_add_region(shape, i ? READ("FIELD", field, "SCP%u", i) : 0, pixels) &&
+            sequence >= SEQUENCES)
+            return failure(error, ERROR_INVALID, "has field %u use sequence %d, and the last is %d",
+                           number, (int)sequence, SEQUENCES - 1);
+    }
+    return true;
+}
+
+static bool gate_pin(const struct chip *chip, unsigned n, struct label *name, bool *masks)
+{
+    (void)chip;
+    *name = name_of("VSG", n + 1);
+    *masks = true;
+    return n < VSG_COUNT;
+}
+
+static struct span gate_pulse(const struct chip *chip, unsigned pin, struct field_shape *shape)
+{
+    int pattern = (int)READ("FIELD", shape->base, "SGPATSEL_VSG%u", pin + 1);
+    struct span pulse = {FIXED("SGTOG1_%d", pattern), FIXED("SGTOG2_%d", pattern)};
+
+    if ((READ("FIELD", shape->base, "SGMASK") >> pin & 1) || pulse.to <= pulse.from ||
+        pulse.to == reg_max(block_reg(&chip->map->fixed, "SGTOG2_0")))
+        return (struct span){0, 0};
+    return pulse;
+}
+
+const struct table_ops ad9991_table_ops = {word_of, survey, shape, gate_pin, gate_pulse};

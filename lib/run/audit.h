@@ -1,0 +1,27 @@
+/* Holds a camera against the chip's rules and the sensor's limits, on simulated pins. */
+#pragma once
+
+#include "lib/plan/plan.h"
+#include "lib/sim/sim.h"
+
+/* Starts a copy of the plan, and switches to each mode and back. Adds to the findings. */
+void audit_camera(const struct plan *plan, json_object *findings);
+
+/* The same for the sensor's limits alone, and at no cost if it has none. */
+bool audit_limits(const struct plan *plan, struct error *error);
+
+/* plan_open(), and then that. */
+struct plan *audited_plan_open(const char *camera_file, const char *sensor_text,
+                               struct error *error);
+
+/* A chip's rule that the simulator saw broken, as a finding. It needs no camera. */
+void audit_add_breach(json_object *findings, const char *file, int line, const char *rule);
+
+/* Watches CLPOB for pulses too short to clamp well. */
+struct clamp_watch {
+    int64_t fell, shortest; /* both 0 at first */
+};
+
+void clamp_watch_edge(struct clamp_watch *watch, const struct sim_edge *edge);
+/* Fails with advice. */
+bool clamp_watch_passes(const struct clamp_watch *watch, struct error *advice);

@@ -1,0 +1,171 @@
+#include "lib/run/audition.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "lib/base/findings.h"
+#include "lib/chips/registers.h"
+#include "lib/run/audit.h"
+
+enum { SPI_HZ = 10000000, SYNC_LOW_TICKS = 200 };
+
+bool audition_open(struct audition *audition, const struct decoded *decoded, struct sim_setup setup,
+                   struct error *error)
+{
+    setup.external_sync = !decoded->facts.master;
+    *audition = (struct audition){decoded, sim_open(decoded->chip->map, &setup, error)};
+    return audition->sim != NULL;
+}
+
+void audition_close(struct audition *audition)
+{
+    if (audition->sim)
+        sim_close(audition->sim);
+}
+
+void audition_run(struct audition *audition, int64_t fields)
+{
+    for (int64_t i = 0; i < fields && sim_next_field(audition->sim) != SIM_NEVER; i++)
+        sim_run(audition->sim, sim_next_field(audition->sim));
+}
+
+static void pulse_sync(struct sim *sim)
+{
+    sim_input(sim, SIM_SYNC, false);
+    sim_run(sim, sim->now + SYNC_LOW_TICKS);
+    sim_input(sim, SIM_SYNC, true);
+}
+
+static void play_step(struct audition *audition, const struct step *step, struct wire *wire)
+{
+    static const enum sim_input inputs[LINE_COUNT] = {[LINE_SYNC] = SIM_SYNC,
+                                                      [LINE_RESET] = SIM_RESET,
+                                                      [LINE_VDRIVER] = SIM_VDRIVER,
+                                                      [LINE_RLOAD] = SIM_RLOAD};
+    struct sim *sim = audition->sim;
+
+    switch (step->kind) {
+    case STEP_WRITE:
+        wire_encode(wire, &audition->decoded->chip->driver->framing, step, 1, sizeof wire->bytes);
+        sim_run(sim, sim->now + divide_up((int64_t)wire->bit_count * sim->setup.clock_hz, SPI_HZ));
+        audition->writing = true;
+        sim_transfer(sim, wire->bytes, wire->transfer_bytes[0]);
+        audition->writing = false;
+        break;
+    case STEP_DELAY:
+        sim_run(sim, sim->now + ns_to_ticks(step->data, sim->setup.clock_hz) + 1);
+        break;
+    case STEP_SYNC:
+        pulse_sync(sim);
+        break;
+    case STEP_VD:
+        audition_run(audition, step->data);
+        break;
+    case STEP_GPIO:
+        sim_input(sim, inputs[step->address], step->data);
+        break;
+    }
+}
+
+bool audition_play(struct audition *audition, struct error *error)
+{
+    const struct table *table = audition->decoded->table;
+    struct wire *wire = must_alloc(1, sizeof *wire);
+    struct sim *sim = audition->sim;
+
+    for (size_t i = 0; i < table->steps.count; i++) {
+        audition->line = table->lines[i];
+        play_step(audition, &table->steps.items[i], wire);
+    }
+    audition->line = 0;
+    free(wire);
+    if (sim_next_field(sim) == SIM_NEVER && audition->decoded->facts.master)
+        pulse_sync(sim);
+    if (sim->fields == 0)
+        audition_run(audition, 1);
+    return sim_next_field(sim) != SIM_NEVER ||
+           failure(error, ERROR_INVALID,
+                   "%s leaves the chip stopped: no field runs, even after a SYNC", table->file);
+}
+
+struct check {
+    struct audition audition;
+    json_object *findings;
+    struct clamp_watch clamp;
+};
+
+static void on_edge(void *context, const struct sim_edge *edge)
+{
+    clamp_watch_edge(&((struct check *)context)->clamp, edge);
+}
+
+static void on_breach(void *context, int64_t tick, const char *rule)
+{
+    const struct check *check = context;
+    const struct decoded *decoded = check->audition.decoded;
+    int line = decoded_line_about(decoded, rule);
+
+    (void)tick;
+    /* A wrong write is that of the line being played. A wrong block ("field 0: ...") lies further
+     * back. */
+    if (check->audition.line && (!line || (check->audition.writing && !strchr(rule, ':'))))
+        line = check->audition.line;
+    audit_add_breach(check->findings, decoded->table->file, line, rule);
+}
+
+/* Fixed registers are written twice with good reason, and memory seldom is. */
+static void check_rewrites(const struct decoded *decoded, json_object *findings)
+{
+    const struct table *table = decoded->table;
+    int *first_lines = must_alloc(MAX_WORDS, sizeof *first_lines);
+    struct error unnamed;
+    struct slot slot;
+
+    for (size_t i = 0; i < table->steps.count; i++) {
+        const struct step *step = &table->steps.items[i];
+
+        if (step->kind != STEP_WRITE || step->word == NO_WORD ||
+            (slot_by_address(decoded->chip, step->word, &slot, &unnamed) && !*slot.placement->name))
+            continue;
+        if (first_lines[step->word])
+            findings_add(findings, SEVERITY_WARNING, table->file, table->lines[i],
+                         "0x%X is written again, so line %d has no effect", step->address,
+                         first_lines[step->word]);
+        first_lines[step->word] = table->lines[i];
+    }
+    free(first_lines);
+}
+
+void audition_check(const struct decoded *decoded, int64_t clock_hz, json_object *findings)
+{
+    const struct chip *chip = decoded->chip;
+    const char *file = decoded->table->file;
+    struct check check = {.findings = findings};
+    const struct reg *subject;
+    struct error error;
+
+    if (clock_hz > chip->map->max_clock_hz)
+        findings_add(findings, SEVERITY_ERROR, file, 0,
+                     "the clock must be at most %s, the rating of the %s, not %s",
+                     frequency_label((double)chip->map->max_clock_hz).text, chip->map->chip,
+                     frequency_label((double)clock_hz).text);
+    check_rewrites(decoded, findings);
+    if (!audition_open(&check.audition, decoded,
+                       (struct sim_setup){clock_hz, .context = &check, on_edge, on_breach},
+                       &error)) {
+        findings_add_error(findings, &error, file);
+        return;
+    }
+    if (!audition_play(&check.audition, &error))
+        findings_add_error(findings, &error, file);
+    audition_run(&check.audition, 1);
+    check.audition.sim->watched = UINT64_C(1) << sim_find_pin(check.audition.sim, "CLPOB");
+    audition_run(&check.audition, (int64_t)decoded->facts.cycle_count + 1);
+    audition_close(&check.audition);
+    if (!clamp_watch_passes(&check.clamp, &error))
+        findings_add(findings, SEVERITY_WARNING, file, 0, "%s", error.message);
+    if (chip->driver->tables->advise &&
+        !chip->driver->tables->advise(chip, clock_hz, &subject, &error))
+        findings_add(findings, SEVERITY_WARNING, file, decoded_line_of(decoded, subject->address),
+                     "%s", error.message);
+}
