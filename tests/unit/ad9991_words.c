@@ -203,6 +203,64 @@ TEST(the_chips_limits_are_named)
     }
 }
 
+static const char *camera_with(const char *old, const char *new, const char *old2, const char *new2)
+{
+    edited_example("sensors/icx204.json", old, new, old2, new2, NULL);
+    return edited_example(CAMERA, "../sensors/", "", NULL);
+}
+
+static const char *why_not(const char *camera)
+{
+    static struct error error;
+
+    assert_null(plan_open(camera, &error));
+    return error.message;
+}
+
+#define PATTERNS "\"patterns\": {"
+#define WITH_PATTERN(toggles) PATTERNS "\"own\": {\"length\": 4096, \"toggles\": {" toggles "}},"
+#define BIN5 "\"pattern\": \"shift\", \"start\": 50, \"repeats\": 5"
+#define GATE "\"gate\": {"
+
+TEST(a_gate_pattern_with_no_start_keeps_its_pixels)
+{
+    struct rig *rig = rig_open(camera_with(PATTERNS, WITH_PATTERN("\"V1\": [1000, 1100]"), GATE,
+                                           GATE "\"pattern\": \"own\","),
+                               NULL, true);
+
+    probe_watch(&rig->probe, rig->sim, "V1");
+
+    int64_t vd = rig_step_to(rig, 5);
+    rig_step(rig, 1);
+    expect_edges(&rig->probe, "V1", vd, 1268, 89, 169, 1000, 1100);
+    rig_close(rig);
+}
+
+TEST(a_multiplier_with_no_toggles_counts_to_0)
+{
+    struct rig *rig = rig_open(
+        camera_with(PATTERNS, WITH_PATTERN(""), BIN5, "\"pattern\": \"own\", \"multiplier\": 2"),
+        NULL, true);
+
+    call(rig, "mode.set", "'mode': 'draft'");
+    rig_step(rig, 4);
+    rig_close(rig);
+}
+
+TEST(what_the_chip_would_misread_is_refused)
+{
+    struct rig *rig = rig_example("icx204", "ad9991");
+
+    assert_contains(refusal(rig, "invalid_params", "register.set", "'name': 'SGPOL', 'value': 0"),
+                    "SGPOL");
+    rig_close(rig);
+    assert_contains(why_not(camera_with("[15, 44]", "[15, 16]", NULL, NULL)), "at least 2 pixels");
+    edited_example("sensors/icx204.json", PATTERNS, WITH_PATTERN("\"V1\": [1, 4095]"), BIN5,
+                   "\"pattern\": \"own\", \"multiplier\": 2", "\"sequence\": \"bin5\"",
+                   "\"sequence\": \"bin5\", \"sweep\": true", NULL);
+    assert_contains(why_not(edited_example(CAMERA, "../sensors/", "", NULL)), "allows 4094");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -217,6 +275,9 @@ int main(void)
         cmocka_unit_test(output_coding_keeps_the_test_bit_of_its_word),
         cmocka_unit_test(what_the_chip_lacks_is_said_beforehand_and_on_asking),
         cmocka_unit_test(the_chips_limits_are_named),
+        cmocka_unit_test(a_gate_pattern_with_no_start_keeps_its_pixels),
+        cmocka_unit_test(a_multiplier_with_no_toggles_counts_to_0),
+        cmocka_unit_test(what_the_chip_would_misread_is_refused),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -432,6 +432,61 @@ TEST(what_does_not_fit_is_named_and_what_does_is_counted)
         "needs 9999 pixels");
 }
 
+TEST(shutter_and_subsw_end_with_their_round_in_a_stall)
+{
+    struct rig *rig = table_rig();
+    json_object *shot =
+        call(rig, "shot.start", "'exposure': '300ms', 'shutter': true, 'vsub': true");
+    int64_t vd = rig_step_to(rig, integer_at(shot, "field"));
+
+    rig->board.stall_wait_ns = 2 * NS_PER_S;
+    rig_finish(rig);
+    assert_int_equal(trace_next(&rig->probe.back[OUTPUT_VSUB], vd).tick, vd + 4L * LINES * LINE);
+    /* A slave's counter begins at 6, so no point can match before that. */
+    assert_int_equal(trace_next(&rig->probe.away[OUTPUT_SHUTTER], vd).tick,
+                     vd + 3L * LINES * LINE + 6);
+    assert_int_equal(trace_next(&rig->probe.back[OUTPUT_SHUTTER], vd).tick,
+                     vd + 4L * LINES * LINE + 6);
+    rig_close(rig);
+}
+
+TEST(a_fault_as_the_clocks_resume_does_not_clear_the_chip)
+{
+    struct rig *rig = rig_example("icx204", "vsp01m01");
+
+    call(rig, "shot.start", "'exposure': '10s', 'stop_clocks': true");
+    rig_step(rig, 6);
+    rig->board.fail_in = 1;
+    call(rig, "shot.abort", NONE);
+    rig_step(rig, 3);
+    assert_string_equal(string_at(call(rig, "status", NONE), "state"), "fault");
+    call(rig, "power.set", "'state': 'on'");
+    rig_step(rig, 3);
+    assert_string_equal(string_at(call(rig, "status", NONE), "state"), "on");
+    rig_close(rig);
+}
+
+TEST(what_would_play_wrongly_is_refused)
+{
+    edited_example("sensors/icx204.json", "[109, 176]", "[5, 176]", NULL);
+    assert_contains(why_not(edited_example(CAMERA, "../sensors/", "", "\"sensor\"",
+                                           "\"sync\": \"slave\", \"sensor\"", NULL)),
+                    "from 6 on");
+    edited_example(
+        "sensors/icx282.json", "\"patterns\": {",
+        "\"patterns\": {\"low\": {\"length\": 99, \"toggles\": {\"V3\": [9, 50]}}, \"high\": "
+        "{\"length\": 99, \"start\": {\"V1\": 0, \"V3\": 1}, \"toggles\": {\"V3\": [9, 50]}},",
+        "\"pattern\": \"sweep-odd\"", "\"pattern\": \"low\"", "\"sequences\": {",
+        "\"sequences\": {\"high\": {\"length\": 2894, \"pattern\": \"high\", \"start\": 62},",
+        "\"sweep-odd\", \"sweep\": true", "\"sweep-odd\", \"sweep\": true, \"zoom\": true",
+        "{\"line\": 73,", "{\"line\": 74,", "{\"line\": 72,",
+        "{\"line\": 72, \"sequence\": \"high\", \"sweep\": true, \"zoom\": true}, {\"line\": 73,",
+        NULL);
+    assert_contains(
+        why_not(edited_example("cameras/icx282-vsp01m01.json", "../sensors/", "", NULL)),
+        "from the same level");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -453,6 +508,9 @@ int main(void)
         cmocka_unit_test(a_long_exposure_and_a_bulb_can_stop_the_clocks),
         cmocka_unit_test(a_floating_output_is_refused),
         cmocka_unit_test(what_does_not_fit_is_named_and_what_does_is_counted),
+        cmocka_unit_test(shutter_and_subsw_end_with_their_round_in_a_stall),
+        cmocka_unit_test(a_fault_as_the_clocks_resume_does_not_clear_the_chip),
+        cmocka_unit_test(what_would_play_wrongly_is_refused),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

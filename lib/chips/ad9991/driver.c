@@ -31,6 +31,7 @@ static const struct guard guards[] = {
     {"SCP*", BY_SENSOR},
     {"VSEQSEL*", BY_SENSOR},
     {"SGLINE1", BY_SENSOR},
+    {"SGPOL", "the gates must idle high"},
     {"SGMASK", BY_SENSOR},
     {"CLPMASK*", BY_SENSOR},
     {"SUBCK*", "set exposure"},

@@ -11,6 +11,7 @@ enum { VPAT, VPATX, VSEQ, FIELD, KIND_COUNT };
 enum { SHORT_GROUPS = 8, SHORT_TOGGLES = 3, LONG_TOGGLES = 4, SG_PATTERNS = 4 };
 enum { REGIONS = 7, HOLDS = 2, HBLK_TOGGLES = 6, MOST_MULTIPLIER = 1023 };
 enum { HBLK_ODD_SHORT = 1, HBLK_EVEN_SHORT = 2 };
+enum { LAST_TOGGLE = 4094, LEAST_CLPOB_PIXELS = 2, FIRST_GATE_PATTERN_PIXEL = 2 };
 
 static const struct {
     const char *block, *prefix, *what;
@@ -55,14 +56,17 @@ static bool check_placement(const struct compiler *compiler, const struct sequen
                         "toggles in both its first and its last pixel, which the %s cannot repeat; "
                         "lengthen it by one",
                         chip);
-    return chip_within(compiler->chip, &multiplier, sequence->multiplier, MOST_MULTIPLIER,
+    return chip_within(compiler->chip, &sequence->pattern->node,
+                       pattern_last_toggle(sequence->pattern), LAST_TOGGLE, "as its last toggle",
+                       compiler->error) &&
+           chip_within(compiler->chip, &multiplier, sequence->multiplier, MOST_MULTIPLIER,
                        "as its multiplier", compiler->error) &&
            chip_within(compiler->chip, &hold, (int64_t)sequence->holds.count, HOLDS, "holds",
                        compiler->error);
 }
 
 static struct image pattern_image(const struct compiler *compiler, size_t kind,
-                                  const struct sequence *sequence, int64_t vpatlen)
+                                  const struct sequence *sequence, int64_t lead, int64_t vpatlen)
 {
     const struct pattern *pattern = sequence->pattern;
     struct image image = {.block = compiler->blocks[kind], .label = pattern->name};
@@ -75,8 +79,7 @@ static struct image pattern_image(const struct compiler *compiler, size_t kind,
             continue;
         levels |= (uint32_t)pattern->start[signal] << pin;
         for (unsigned i = 0; i < pattern->toggles[signal].count; i++)
-            image_put(&image, pattern->toggles[signal].at[i] + lead_of(sequence), "V%uTOG%u",
-                      pin + 1, i + 1);
+            image_put(&image, pattern->toggles[signal].at[i] + lead, "V%uTOG%u", pin + 1, i + 1);
     }
     for (unsigned i = 0; i < sequence->holds.count; i++) {
         image_put(&image, sequence->holds.at[i].from, "FREEZE%u", i + 1);
@@ -88,8 +91,8 @@ static struct image pattern_image(const struct compiler *compiler, size_t kind,
 }
 
 /* Groups 8 and 9 take the patterns with four toggles, and those for which the others lack room. */
-static bool add_pattern(struct compiler *compiler, const struct sequence *sequence, int64_t vpatlen,
-                        size_t *group)
+static bool add_pattern(struct compiler *compiler, const struct sequence *sequence, int64_t lead,
+                        int64_t vpatlen, size_t *group)
 {
     const struct node *node = &sequence->pattern->node;
     size_t toggles = pattern_most_toggles(sequence->pattern);
@@ -99,7 +102,7 @@ static bool add_pattern(struct compiler *compiler, const struct sequence *sequen
                      compiler->error))
         return false;
     for (size_t kind = toggles <= SHORT_TOGGLES ? VPAT : VPATX; kind <= VPATX; kind++) {
-        struct image image = pattern_image(compiler, kind, sequence, vpatlen);
+        struct image image = pattern_image(compiler, kind, sequence, lead, vpatlen);
 
         if (image_add(compiler->chip, &compiler->sets[kind], &image, true, node, group,
                       compiler->error)) {
@@ -143,12 +146,17 @@ static bool put_hblk(const struct compiler *compiler, const struct sequence *seq
 static bool add_sequence(struct compiler *compiler, const struct sequence *sequence, size_t *index)
 {
     struct image image = {.block = compiler->blocks[VSEQ], .label = sequence->name};
-    int64_t last = pattern_last_toggle(sequence->pattern);
+    int64_t last = max64(pattern_last_toggle(sequence->pattern), 0);
     int64_t length = max64(sequence->pattern->length_pixels, last + lead_of(sequence) + 1);
+    struct node clpob = node_get(&sequence->node, "clpob");
     size_t group;
 
-    if (!add_pattern(compiler, sequence, sequence->multiplier ? sequence->multiplier : length,
-                     &group) ||
+    if (span_used(sequence->clpob) &&
+        sequence->clpob.to - sequence->clpob.from < LEAST_CLPOB_PIXELS)
+        return bad_node(&clpob, compiler->error, "must last at least %d pixels on the %s",
+                        LEAST_CLPOB_PIXELS, compiler->chip->map->chip);
+    if (!add_pattern(compiler, sequence, lead_of(sequence),
+                     sequence->multiplier ? sequence->multiplier : length, &group) ||
         !put_hblk(compiler, sequence, &image))
         return false;
     image_put(&image, (int64_t)group, "VPATSEL");
@@ -183,9 +191,23 @@ static bool add_sg_pattern(struct compiler *compiler, const struct node *gate, s
     return true;
 }
 
+/* VPATLEN is its start, and cannot be 0. It has no off switch, so it may be one with no toggles. */
+static bool add_second_pattern(struct compiler *compiler, const struct sequence *second,
+                               size_t *group)
+{
+    int64_t first = pattern_first_toggle(second->pattern);
+    int64_t start = max64(second->start_pixel - lead_of(second), 1);
+
+    if (first >= 0 && second->start_pixel + first < FIRST_GATE_PATTERN_PIXEL)
+        return bad_node(&second->node, compiler->error,
+                        "has a pattern that toggles at pixel %d, and the %s can from %d on",
+                        (int)(second->start_pixel + first), compiler->chip->map->chip,
+                        FIRST_GATE_PATTERN_PIXEL);
+    return add_pattern(compiler, second, second->start_pixel - start, start, group);
+}
+
 static bool put_gate(struct compiler *compiler, const struct field *field, struct image *image)
 {
-    const struct sequence *second = &field->gate_pattern;
     struct node gate = node_get(&field->node, "gate");
     uint32_t silent = (1U << VSG_COUNT) - 1;
     size_t index;
@@ -198,9 +220,7 @@ static bool put_gate(struct compiler *compiler, const struct field *field, struc
         image_put(image, (int64_t)index, "SGPATSEL_VSG%u", compiler->self->pin[i] + 1);
         silent &= ~(1U << compiler->self->pin[i]);
     }
-    /* The second pattern cannot be switched off, so it may be one with no toggles. VPATLEN is its
-     * start. */
-    if (!add_pattern(compiler, second, max64(second->start_pixel - lead_of(second), 1), &index))
+    if (!add_second_pattern(compiler, &field->gate_pattern, &index))
         return false;
     image_put(image, (int64_t)index, "VPATSECOND");
     image_put(image, silent, "SGMASK");

@@ -32,11 +32,11 @@ void vsp01m_set_point(struct vsp01m *self, const struct point_regs *regs, struct
 
     wide_set(shadow, &regs->frame, at.field + 1);
     wide_set(shadow, &regs->line, at.line + 1);
-    wide_set(shadow, &regs->pixel, at.pixel + self->pixel_offset);
+    wide_set(shadow, &regs->pixel, max64(at.pixel + self->pixel_offset, self->first_count));
     wide_set(shadow, &regs->level, level);
 }
 
-/* The edges of a round, from its step 0 on. The field after it puts the pins to rest by itself. */
+/* The edges of a round, from its step 0 on. Its last ones count only if the daemon stalls. */
 static size_t round_edges(const struct shot *shot, enum output output, bool away,
                           struct position *edges)
 {
@@ -44,11 +44,11 @@ static size_t round_edges(const struct shot *shot, enum output output, bool away
     const struct window *windows = flashes ? shot->flashes : &shot->windows[output];
     size_t count = 0;
 
-    for (size_t i = 0;
-         shot->request.uses[output] && !away && i < (flashes ? shot->request.flash_count : 1);
+    for (size_t i = 0; shot->request.uses[output] && i < (flashes ? shot->request.flash_count : 1);
          i++) {
-        edges[count++] = windows[i].from;
-        if (windows[i].to.field < shot_busy_steps(shot))
+        if (!away)
+            edges[count++] = windows[i].from;
+        if (!shot->camera->outputs[output].keep_on)
             edges[count++] = windows[i].to;
     }
     return count;

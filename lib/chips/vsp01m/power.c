@@ -73,7 +73,11 @@ void vsp01m_power_down(struct chip *chip, enum power from, enum power to, int le
     struct vsp01m *self = vsp01m_of(chip);
     struct shadow *shadow = &chip->shadow;
 
-    (void)from;
+    /* The message that failed may have left the generator held. */
+    if (to == POWER_FAULT || from == POWER_FAULT) {
+        shadow_set(shadow, self->regs.MCK_DETECT, 0);
+        shadow_force(shadow, self->regs.TG_CLK_STOP->address);
+    }
     if (to != POWER_STANDBY)
         level = DEEPEST_STANDBY;
     select_updates(self, false, steps);

@@ -90,10 +90,11 @@ static bool set_zoom(struct compiler *compiler, const struct region *region)
 
     if (!compiler->zoom_pattern)
         compiler->zoom_pattern = pattern;
-    if (pattern->toggles[signal].count != 2 || signal != last_signal(compiler->zoom_pattern))
+    if (pattern->toggles[signal].count != 2 || signal != last_signal(compiler->zoom_pattern) ||
+        pattern->start[signal] != compiler->zoom_pattern->start[signal])
         return bad_node(&zoom, compiler->error,
                         "needs every zoomed pattern to end with the same signal, "
-                        "which makes one pulse in it: the %s counts that",
+                        "which makes one pulse in it from the same level: the %s counts that",
                         chip->map->chip);
     chip_set(chip, "EVENT_TRG_PIN", compiler->self->terminal[signal]);
     chip_set(chip, "EVENT_TRG_EDGE", !pattern->start[signal]);

@@ -11,6 +11,17 @@ static const char *const vertical_pins[] = {"V0N", "V1N", "V2N", "V3N",  "V4N", 
                                             "V7N", "V8N", "V9N", "V10N", "V11N", "V12N", "P0",
                                             "P1",  "P2",  "P3",  "P4",   "P5",   NULL};
 
+static bool check_substrate_pulse(const struct vsp01m *self, struct error *error)
+{
+    const struct sensor *sensor = self->chip.camera->sensor;
+    struct node pulse = node_get(&sensor->signals[sensor->substrate].node, "pulse");
+
+    return sensor->substrate_pulse.from + self->pixel_offset >= self->first_count ||
+           bad_node(&pulse, error, "begins at pixel %d, and a slave %s can from %d on",
+                    (int)sensor->substrate_pulse.from, self->chip.map->chip,
+                    (int)self->first_count);
+}
+
 static bool set_pin(struct vsp01m *self, size_t index, struct error *error)
 {
     struct chip *chip = &self->chip;
@@ -22,7 +33,7 @@ static bool set_pin(struct vsp01m *self, size_t index, struct error *error)
     char terminal[32];
 
     if (kind == SIGNAL_SUBSTRATE)
-        return chip_pin_is(pin, "SUBN", error);
+        return chip_pin_is(pin, "SUBN", error) && check_substrate_pulse(self, error);
     if (number < 0 || (number >= V_PINS && kind != SIGNAL_GATE))
         return bad_node(pin, error, "must be one of V0N to V12N%s, not \"%.20s\"",
                         kind == SIGNAL_GATE ? " and P0 to P5" : "", name);
@@ -167,8 +178,9 @@ static void set_generator(struct vsp01m *self)
     /* A master skips the pixels in which nothing may toggle, so that VD can fall as the field
      * begins. */
     self->pixel_offset = camera->master ? map_constant(chip->map, "HA_FIRST_PIXEL") : 0;
-    chip_set(chip, "PIXEL_COUNTER_PRESET",
-             camera->master ? self->pixel_offset : map_constant(chip->map, "SLAVE_LATENCY_PIXELS"));
+    self->first_count =
+        camera->master ? self->pixel_offset : map_constant(chip->map, "SLAVE_LATENCY_PIXELS");
+    chip_set(chip, "PIXEL_COUNTER_PRESET", self->first_count);
 }
 
 bool vsp01m_set_up(struct vsp01m *self, struct error *error)

@@ -54,6 +54,7 @@ struct vsp01m {
     struct vsp01m_regs regs;
     uint32_t terminal[MAX_SIGNALS];
     int64_t pixel_offset; /* what the pixel counter reads in a line's first pixel */
+    int64_t first_count;  /* the least that it ever reads: a slave misses a line's first pixels */
     uint32_t memory_start, va_start;
     int64_t wake_ns, most_frames;
 
