@@ -37,8 +37,9 @@ static void put_fields(json_object *out, const struct source *source)
         json_object *field = add_object(out), *regions = put_array(field, "regions");
         put_integer(field, "number", decoded->facts.cycle[i]);
         put_integer(field, "lines", shape.lines);
-        put_integer(field, "clocks", shape_ticks(&shape));
-        put_seconds(field, "duration", ticks_to_ns(shape_ticks(&shape), source->clock_hz));
+        put_integer(field, "clocks", shape_line_tick(&shape, shape.lines));
+        put_seconds(field, "duration",
+                    ticks_to_ns(shape_line_tick(&shape, shape.lines), source->clock_hz));
         for (size_t n = 0; n < shape.region_count; n++) {
             json_object *region = add_object(regions);
 

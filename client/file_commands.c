@@ -85,14 +85,23 @@ const struct command file_commands[] = {
      "Prints the register map.\n"
      "  --unconfirmed    only the guessed positions; with a FILE, those that it uses" FILE_HELP,
      0, 1, SOURCE_OPTIONS, "unconfirmed", map_command},
-    {"wave", "CAMERA -o OUT.vcd [OPTION]...",
-     "Simulates a camera, and writes its pins to a file.\n"
+    {"wave", "FILE -o OUT.vcd|OUT.svg [OPTION]...",
+     "Simulates a camera or a table, and writes its pins as a VCD or a timing diagram." FILE_HELP
+     "\n"
      "  --mode MODE      in place of the start-up mode\n"
      "  --fields N       how many; two frames if not given, or until the shot has ended\n"
      "  --pixel-clocks   include the H clocks, RG, SHP and SHD\n"
      "  --expose T       take a shot; --count, --delay, --interval, --strobe, --shutter,\n"
-     "                   --vsub and --fine are as for 'expose'",
-     1, 1, "output mode fields expose count delay interval",
-     "pixel_clocks strobe shutter vsub fine", wave_command},
+     "                   --vsub and --fine are as for 'expose'\n"
+     "For a VCD:\n"
+     "  --spi            include SCK, SDATA and SL\n"
+     "For a diagram:\n"
+     "  --field F        only this field: its name, its number from 0, or FIRST-LAST\n"
+     "  --lines A-B      only these lines, of --field, or else of the first that is read out\n"
+     "  --pixels A-B     only these pixels, counted from the first of --lines\n"
+     "  --signals LIST   these signals or pins, as in V1,V2,SUB,H1",
+     1, 1,
+     SOURCE_OPTIONS " output mode fields expose count delay interval field lines pixels signals",
+     "pixel_clocks spi strobe shutter vsub fine", wave_command},
     {0},
 };

@@ -13,5 +13,9 @@ ccdtgctl_SOURCES = \
 	client/session.c \
 	client/shot_commands.c \
 	client/source.c client/source.h \
-	client/wave.c client/wave.h
+	client/wave.c client/wave.h \
+	client/wave_camera.c client/wave_camera.h \
+	client/wave_marks.c \
+	client/wave_source.h \
+	client/wave_table.c
 ccdtgctl_LDADD = libccdtg.la $(CORE_LIBS)

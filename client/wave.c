@@ -1,199 +1,188 @@
-/* wave: a camera played into the simulator, and its pins written to a file. */
+/* wave: a source played into the simulator, and its pins written as a VCD or a diagram. */
 #include "client/wave.h"
 
+#include <ctype.h>
+#include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "lib/camera/reading.h"
-#include "lib/plan/shot_json.h"
+#include "client/wave_source.h"
+#include "lib/run/audit.h"
 #include "lib/run/recording.h"
-#include "lib/run/rehearsal.h"
 
-/* About 1 GB of VCD, either way. */
-enum { MOST_LINES = 4000000, MOST_CLOCKED_PIXELS = 8000000 };
-
-static const struct schema own_options = {
-    NULL, SCHEMA_OBJECT, ITEM(.type = SCHEMA_ANY),
-    MEMBERS({"fields", SCHEMA_INTEGER, RANGE(1, 1e6)}, {"pixel_clocks", SCHEMA_BOOL})};
+static const struct schema own_options = {NULL, SCHEMA_OBJECT, ITEM(.type = SCHEMA_ANY),
+                                          MEMBERS({"fields", SCHEMA_INTEGER, RANGE(1, 1e6)},
+                                                  {"pixel_clocks", SCHEMA_BOOL},
+                                                  {"spi", SCHEMA_BOOL})};
 
 struct wave {
-    struct cli *cli;
     struct node options;
-    struct plan *plan;
-    struct rehearsal rehearsal;
+    const char *path;
+    struct wave_source *source;
     struct recording recording;
-    bool exposes;
-    struct shot_request request;
-    struct shot_report report;
-    int64_t fields;
+    struct chart *chart;
+    bool broken; /* a rule of the chip */
 };
 
 static void on_edge(void *context, const struct sim_edge *edge)
 {
-    vcd_edge(((struct wave *)context)->recording.vcd, edge);
+    struct wave *wave = context;
+
+    if (!wave->chart)
+        vcd_edge(wave->recording.vcd, edge);
+    else if (sim_window_admits(&wave->source->board->window, edge))
+        chart_edge(wave->chart, edge);
 }
 
 static void on_breach(void *context, int64_t tick, const char *rule)
 {
-    const struct wave *wave = context;
+    struct wave *wave = context;
 
+    wave->broken |= breach_is_error(rule);
     fprintf(stderr, "ccdtgctl: a breach at %s: %s\n",
-            duration_label(ticks_to_ns(tick, wave->plan->camera->clock_hz)).text, rule);
+            duration_label(ticks_to_ns(tick, wave->source->board->sim->setup.clock_hz)).text, rule);
 }
 
-static bool read_shot(struct wave *wave, struct error *error)
+bool wave_range(const struct node *options, const char *key, int64_t count, struct span *range,
+                struct error *error)
 {
-    json_object *params = json_object_new_object();
-    struct node node = node_of_request(params);
+    const char *text = json_object_get_string(node_get(options, key).json);
+    char *end;
 
-    node_foreach (option, &wave->options) {
-        if (!strstr("output fields pixel_clocks", option.key))
-            put(params, strcmp(option.key, "expose") == 0 ? "exposure" : option.key,
-                json_object_get(option.node.json));
-    }
-    wave->exposes = node_count(&node) > node_has(&node, "mode");
-
-    bool ok = !wave->exposes ||
-              (schema_check(&shot_request_schema, &node, error) &&
-               shot_request_read(wave->plan->camera->sensor, &node, 0, &wave->request, error));
-    json_object_put(params);
-    return ok;
-}
-
-/* A mode of several fields reads a shot out of the start-up mode, as a still camera does. */
-static bool choose_mode(struct wave *wave, struct error *error)
-{
-    const struct sensor *sensor = wave->plan->camera->sensor;
-    struct node name = node_get(&wave->options, "mode");
-    struct settings settings = wave->plan->settings;
-    size_t index;
-
-    if (!name.json)
+    *range = (struct span){0, count - 1};
+    if (!text)
         return true;
-    if (!read_reference(&name, sensor_modes(sensor), "mode", &index, error))
-        return false;
-    settings.mode = &sensor->modes[index];
-    if (!wave->exposes || settings.mode->field_count == 1)
-        plan_set_settings(wave->plan, &settings);
-    return true;
+    range->from = range->to = strtoll(text, &end, 10);
+    if (*end == '-' && isdigit((unsigned char)end[1]))
+        range->to = strtoll(end + 1, &end, 10);
+    return (isdigit((unsigned char)*text) && !*end && range->from <= range->to &&
+            range->to < count) ||
+           bad_parameter(error, key,
+                         "must be a number or FIRST-LAST within 0-%" PRId64 ", not \"%.40s\"",
+                         count - 1, text);
 }
 
-static bool start_shot(struct wave *wave, struct error *error)
+static bool write_vcd(struct wave *wave, struct error *error)
 {
-    int64_t now_ns = board_now(&wave->rehearsal.board->board);
-
-    if (!wave->exposes)
-        return true;
-    if (!plan_start_shot(wave->plan, &wave->request, now_ns, error))
-        return false;
-    wave->report = shot_report_of(wave->plan, 0);
-    return true;
-}
-
-/* Before the file is made, so that a refusal leaves nothing half written. */
-static bool count_fields(struct wave *wave, struct error *error)
-{
-    struct plan *plan = plan_copy(wave->plan);
-    int64_t asked = get_integer(&wave->options, "fields", 0), lines = 0, ticks = 0;
-    int64_t usual = 2 * (int64_t)plan->settings.mode->field_count;
-    bool clocked = get_bool(&wave->options, "pixel_clocks", false), ok = true;
-    struct steps *steps = wave->rehearsal.steps;
-
-    plan_set_power(plan, POWER_ON, 0, steps);
-    for (wave->fields = 0;
-         ok && (asked ? wave->fields < asked : wave->fields < usual || plan->timeline.shot.id);
-         wave->fields++) {
-        plan_begin_field(plan, timeline_next_start_ns(&plan->timeline), steps);
-        lines += plan->timeline.current.lines;
-        ticks += plan->timeline.current.ticks;
-        if (wave->fields == 0 && wave->exposes)
-            ok = plan_start_shot(plan, &wave->request, 0, error);
-        if (ok && (clocked ? ticks > MOST_CLOCKED_PIXELS : lines > MOST_LINES))
-            ok = failure(error, ERROR_LIMIT,
-                         "the file would pass 1 GB after %" PRId64 " fields; ask for no more with "
-                         "--fields",
-                         wave->fields);
-    }
-    plan_free(plan);
-    return ok;
-}
-
-static bool play(struct wave *wave, struct error *error)
-{
-    bool to_shot_end = !node_has(&wave->options, "fields");
-    int64_t end_ns;
-
-    if (!rehearsal_next_field(&wave->rehearsal, error) || !start_shot(wave, error))
-        return false;
-    while (plan_field(wave->plan) + 1 < wave->fields ||
-           (to_shot_end && wave->plan->timeline.shot.id)) {
-        if (!rehearsal_next_field(&wave->rehearsal, error))
-            return false;
-    }
-    return rehearsal_finish_field(&wave->rehearsal, &end_ns, error);
-}
-
-static void print_result(const struct wave *wave)
-{
-    json_object *out = json_object_new_object();
-    struct node node = node_of_request(out);
-    int64_t fields = plan_field(wave->plan) + 1;
-    int64_t length_ns = board_now(&wave->rehearsal.board->board);
-
-    if (wave->exposes) {
-        put_shot_report(out, &wave->report);
-    } else {
-        put_integer(out, "fields", fields);
-        put_seconds(out, "duration", length_ns);
-    }
-    if (wave->cli->json) {
-        puts(json_line(out));
-    } else {
-        if (wave->exposes)
-            print_shot_timing(&node);
-        print_row("wrote", "%s: %" PRId64 " field%s, %s", wave->recording.path, fields,
-                  fields == 1 ? "" : "s", duration_label(length_ns).text);
-    }
-    json_object_put(out);
-}
-
-static bool record(struct wave *wave, const char *path, struct error *error)
-{
-    struct sim *sim = wave->rehearsal.board->sim;
+    struct wave_source *source = wave->source;
+    struct sim *sim = source->board->sim;
+    bool clocked = get_bool(&wave->options, "pixel_clocks", false);
+    bool spi = get_bool(&wave->options, "spi", false);
     struct error later;
 
-    if (!recording_begin(&wave->recording, path, sim, wave->plan->camera,
-                         get_bool(&wave->options, "pixel_clocks", false), error))
+    if (clocked && source->ticks > WAVE_MOST_CLOCKED_PIXELS)
+        return failure(error, ERROR_LIMIT,
+                       "with pixel clocks the file would pass 1 GB: %" PRId64 " pixels, and %d "
+                       "fit; ask for fewer with --fields",
+                       source->ticks, WAVE_MOST_CLOCKED_PIXELS);
+    if (!recording_open(&wave->recording, wave->path, sim, &source->aliases, clocked,
+                        spi ? source->spi_hz : 0, error))
+        return false;
+    source->board->spi_vcd = spi ? wave->recording.vcd : NULL;
+
+    bool played = source->play(source, error);
+    return recording_end(&wave->recording, sim, played ? error : &later) && played;
+}
+
+static bool choose_pins(const struct wave *wave, struct pin_list *pins, struct error *error)
+{
+    const struct wave_source *source = wave->source;
+    const struct sim *sim = source->board->sim;
+    struct node signals = node_get(&wave->options, "signals");
+    bool ok = true;
+
+    if (!signals.json) {
+        *pins =
+            pin_list_usual(sim, &source->aliases, get_bool(&wave->options, "pixel_clocks", false));
+        return true;
+    }
+
+    char *names = must_format("%s", json_object_get_string(signals.json)), *rest;
+    for (char *name = strtok_r(names, ", ", &rest); name && ok; name = strtok_r(NULL, ", ", &rest))
+        ok = pin_list_add(pins, sim, &source->aliases, name, &signals, error);
+    free(names);
+    return ok && (pins->count || bad_node(&signals, error, "must be names, as in V1,V2,SUB"));
+}
+
+static bool save_chart(const struct chart *chart, const char *path, struct error *error)
+{
+    FILE *file = fopen(path, "we");
+    bool written = file != NULL;
+
+    if (file) {
+        chart_write_svg(chart, file);
+        written = !ferror(file);
+        written &= fclose(file) == 0;
+    }
+    return written || failure(error, ERROR_IO, "cannot write %s: %s", path, strerror(errno));
+}
+
+static bool write_svg(struct wave *wave, struct error *error)
+{
+    struct wave_source *source = wave->source;
+    struct sim_board *board = source->board;
+    struct pin_list pins = {0};
+
+    if (!choose_pins(wave, &pins, error))
         return false;
 
-    bool played = play(wave, error);
-    if (!recording_end(&wave->recording, sim, played ? error : &later) || !played)
+    struct chart *chart = wave->chart = chart_new(board->sim, &pins);
+    if (!source->frame(source, chart, error))
         return false;
-    return sim->breaches == 0 ||
-           failure(error, ERROR_FAULT, "%s was written, but the timing breaks rules of the chip",
-                   path);
+    if (pins.pixel_rate && chart->to - chart->from > WAVE_MOST_CLOCKED_PIXELS)
+        return failure(error, ERROR_LIMIT,
+                       "pixel clocks are drawn for at most %d pixels; choose some with --lines",
+                       WAVE_MOST_CLOCKED_PIXELS);
+    board->window = (struct sim_window){pins.mask, chart->from, chart->to};
+    if (!source->play(source, error))
+        return false;
+    for (size_t i = 0; i < chart->lane_count; i++)
+        chart->lanes[i].start = board->window.before[chart->lanes[i].source.pin];
+    return save_chart(chart, wave->path, error);
+}
+
+/* An option that only the other format has, or NULL. */
+static const char *misplaced_option(const struct node *options, bool svg)
+{
+    static const char *const of_vcd[] = {"spi", NULL};
+    static const char *const of_svg[] = {"field", "lines", "pixels", "signals", NULL};
+    const char *const *key = svg ? of_vcd : of_svg;
+
+    while (*key && !node_has(options, *key))
+        key++;
+    return *key;
 }
 
 enum exit_status wave_command(struct cli *cli)
 {
-    struct wave wave = {cli, node_of_request(cli->params)};
+    struct wave wave = {node_of_request(cli->params)};
     struct sim_setup setup = {.context = &wave, .on_edge = on_edge, .on_breach = on_breach};
-    const char *path = get_string(&wave.options, "output", NULL);
-    const char *ending = path ? strrchr(path, '.') : NULL;
     struct error error;
 
-    if (!ending || strcasecmp(ending, ".vcd") != 0)
-        return wrong_usage(cli, "name the file to write, as in -o out.vcd");
+    wave.path = get_string(&wave.options, "output", "");
 
+    const char *ending = strrchr(wave.path, '.');
+    bool svg = ending && strcasecmp(ending, ".svg") == 0;
+    const char *misplaced = misplaced_option(&wave.options, svg);
+    if (!svg && (!ending || strcasecmp(ending, ".vcd") != 0))
+        return wrong_usage(cli, "name the file to write, as in -o out.vcd or -o out.svg");
+    if (misplaced)
+        return wrong_usage(cli, "--%s needs -o out.%s", misplaced, svg ? "vcd" : "svg");
+
+    bool is_table = node_has(&wave.options, "chip") || node_has(&wave.options, "clock") ||
+                    node_has(&wave.options, "overlay");
     bool ok = schema_check(&own_options, &wave.options, &error) &&
-              (wave.plan = plan_open(cli->words[0], &error)) && read_shot(&wave, &error) &&
-              choose_mode(&wave, &error) &&
-              rehearsal_open(&wave.rehearsal, wave.plan, setup, &error) &&
-              count_fields(&wave, &error) && record(&wave, path, &error);
+              (wave.source = is_table ? wave_table_open(cli, setup, &error)
+                                      : wave_camera_open(cli, setup, svg, &error)) &&
+              (svg ? write_svg : write_vcd)(&wave, &error);
+    if (ok && wave.broken)
+        ok = failure(&error, ERROR_FAULT, "%s was written, but the timing breaks rules of the chip",
+                     wave.path);
     if (ok)
-        print_result(&wave);
-    rehearsal_close(&wave.rehearsal);
-    plan_free(wave.plan);
+        wave.source->report(wave.source, wave.path);
+    chart_free(wave.chart);
+    if (wave.source)
+        wave.source->close(wave.source);
     return ok ? EXIT_DONE : report_error(cli, &error);
 }

@@ -16,6 +16,7 @@ libdaemon_a_SOURCES = \
 	daemon/api/shots.c \
 	daemon/api/sim.c \
 	daemon/api/status.c \
+	daemon/api/wave.c \
 	daemon/board/boards.h \
 	daemon/board/devices.c \
 	daemon/board/gpio.c daemon/board/gpio.h \

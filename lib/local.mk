@@ -39,6 +39,9 @@ libcore_a_SOURCES = \
 	lib/chips/table.c lib/chips/table.h \
 	lib/chips/table_read.c lib/chips/table_read.h \
 	lib/chips/wire.c lib/chips/wire.h \
+	lib/draw/chart.c lib/draw/chart.h \
+	lib/draw/pen.c lib/draw/pen.h \
+	lib/draw/svg.c \
 	lib/plan/note.h \
 	lib/plan/open.c \
 	lib/plan/plan.c lib/plan/plan.h \
@@ -54,6 +57,7 @@ libcore_a_SOURCES = \
 	lib/run/rehearsal.c lib/run/rehearsal.h \
 	lib/run/sim_board.c lib/run/sim_board.h \
 	lib/sim/faults.c lib/sim/faults.h \
+	lib/sim/pin_list.c lib/sim/pin_list.h \
 	lib/sim/probe.h \
 	lib/sim/sim.c lib/sim/sim.h \
 	lib/sim/tracer.c lib/sim/tracer.h \

@@ -6,6 +6,8 @@ builds=$(realpath -m "${CCDTG_BUILD:-$root/build}")
 
 build_packages=(gcc libc6-dev make autoconf automake libtool pkg-config
     libevent-dev libjson-c-dev libgpiod-dev libsystemd-dev)
+# shellcheck disable=SC2034 # for scripts/test
+test_packages=(libcmocka-dev python3 python3-jsonschema gtkwave sigrok-cli)
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi

@@ -19,7 +19,8 @@ program_tests = \
 	tests/programs/test_documents.py \
 	tests/programs/test_socket.py \
 	tests/programs/test_spidev.py \
-	tests/programs/test_tables.py
+	tests/programs/test_tables.py \
+	tests/programs/test_wave.py
 TESTS += $(program_tests)
 EXTRA_DIST += $(program_tests) tests/programs/generated.py tests/programs/harness.py
 
@@ -33,5 +34,5 @@ check_DATA = tests/tools/describe
 CLEANFILES += $(EXTRA_PROGRAMS)
 
 .PHONY: regenerate
-regenerate: tests/tools/describe
+regenerate: tests/tools/describe ccdtgctl$(EXEEXT)
 	$(test_environment) $(PYTHON) $(srcdir)/tests/programs/generated.py

@@ -51,7 +51,8 @@ struct method {
 
 /* Each ends with {0}. */
 extern const struct method status_methods[], camera_methods[], shot_methods[], gpo_methods[],
-    register_methods[], event_methods[], sim_methods[], discover_methods[], loading_methods[];
+    register_methods[], wave_methods[], event_methods[], sim_methods[], discover_methods[],
+    loading_methods[];
 extern const struct method *const method_groups[];
 
 #define OBJECT_OF(...) (&(const struct schema){NULL, SCHEMA_OBJECT, MEMBERS(__VA_ARGS__)})

@@ -8,8 +8,8 @@
 enum { MAX_BATCH = 256, MAX_WAITING = 256 };
 
 const struct method *const method_groups[] = {
-    discover_methods, status_methods,   camera_methods, loading_methods, shot_methods,
-    gpo_methods,      register_methods, event_methods,  sim_methods,     NULL};
+    discover_methods, status_methods, camera_methods, loading_methods, shot_methods, gpo_methods,
+    register_methods, wave_methods,   event_methods,  sim_methods,     NULL};
 
 static const int error_codes[ERROR_KINDS] = {
     [ERROR_PARSE] = -32700,   [ERROR_REQUEST] = -32600,     [ERROR_METHOD] = -32601,

@@ -284,8 +284,10 @@ struct sensor *sensor_load(const char *path, struct error *error)
 struct sensor *sensor_parse(const char *name, const char *text, struct error *error)
 {
     struct document *document = document_parse(name, text, error);
-    if (!document)
+    if (!document) {
+        error->kind = ERROR_INVALID;
         return NULL;
+    }
 
     struct node root = node_of_document(document);
     if (schema_check(&sensor_schema, &root, error))

@@ -92,28 +92,34 @@ int decoded_line_about(const struct decoded *decoded, const char *rule)
     const struct placement *placement = placement_about(decoded->chip, rule);
     int line = 0;
 
-    for (const char *word = rule; *word && !line;
-         word += strcspn(word, " "), word += strspn(word, " (")) {
+    for (const char *word = rule; *word && *word != ';';
+         word += strcspn(word, " ;"), word += strspn(word, " (")) {
         char name[64] = "";
 
         append(name, sizeof name, "%.*s", (int)strcspn(word, " ,;:)"), word);
 
+        /* A pulse is named without the number of its toggle. */
+        if (strcmp(name, "CLPOB") == 0)
+            append(name, sizeof name, "TOG1");
+
         const struct reg *own = block_find(placement->block, name),
                          *fixed = block_find(&decoded->chip->map->fixed, name);
-        if (own || fixed)
-            line = decoded_line_of(decoded, own ? placement->base + own->address : fixed->address);
-        else if (strncmp(name, "0x", 2) == 0)
-            line = decoded_line_of(decoded, (uint32_t)strtoul(name, NULL, 16));
+        uint32_t address = own     ? placement->base + own->address
+                           : fixed ? fixed->address
+                                   : (uint32_t)strtoul(name, NULL, 16);
+        if (own || fixed || strncmp(name, "0x", 2) == 0)
+            line = (int)max64(line, decoded_line_of(decoded, address));
     }
     return line || !*placement->name ? line : decoded_line_of(decoded, placement->base);
 }
 
-int64_t shape_ticks(const struct field_shape *shape)
+int64_t shape_line_tick(const struct field_shape *shape, int64_t line)
 {
-    int64_t ticks = shape->last_line_pixels, end = shape->lines - 1;
+    int64_t ticks = line == shape->lines ? shape->last_line_pixels : 0,
+            end = min64(line, shape->lines - 1);
 
-    for (size_t i = shape->region_count; i-- > 0; end = shape->regions[i].line)
-        ticks += (end - shape->regions[i].line) * shape->regions[i].pixels;
+    for (size_t i = shape->region_count; i-- > 0; end = min64(end, shape->regions[i].line))
+        ticks += max64(end - shape->regions[i].line, 0) * shape->regions[i].pixels;
     return ticks;
 }
 

@@ -58,9 +58,10 @@ void decoded_free(struct decoded *decoded);
 
 /* The line that last writes that word, or 0. */
 int decoded_line_of(const struct decoded *decoded, uint32_t word);
-/* The line that writes the register or the address which a breach names, or 0. */
+/* The last line that writes a register or an address which a breach names, or 0. */
 int decoded_line_about(const struct decoded *decoded, const char *rule);
-int64_t shape_ticks(const struct field_shape *shape);
+/* Where a line begins; for the line after the last, the length of the field. */
+int64_t shape_line_tick(const struct field_shape *shape, int64_t line);
 
 /* For the families: a register of the block that begins there. */
 int64_t chip_read(const struct chip *chip, const struct block *block, uint32_t base,

@@ -44,10 +44,15 @@ bool clamp_watch_passes(const struct clamp_watch *watch, struct error *advice)
 }
 
 /* Working tables leave words unwritten, and count on their being 0. */
+bool breach_is_error(const char *rule)
+{
+    return !strstr(rule, "never written");
+}
+
 void audit_add_breach(json_object *findings, const char *file, int line, const char *rule)
 {
-    findings_add(findings, strstr(rule, "never written") ? SEVERITY_WARNING : SEVERITY_ERROR, file,
-                 line, "%s", rule);
+    findings_add(findings, breach_is_error(rule) ? SEVERITY_ERROR : SEVERITY_WARNING, file, line,
+                 "%s", rule);
 }
 
 /* "in line 3 of field "odd"" */

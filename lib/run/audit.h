@@ -14,6 +14,7 @@ bool audit_limits(const struct plan *plan, struct error *error);
 struct plan *audited_plan_open(const char *camera_file, const char *sensor_text,
                                struct error *error);
 
+bool breach_is_error(const char *rule);
 /* A chip's rule that the simulator saw broken, as a finding. It needs no camera. */
 void audit_add_breach(json_object *findings, const char *file, int line, const char *rule);
 

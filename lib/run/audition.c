@@ -7,62 +7,57 @@
 #include "lib/chips/registers.h"
 #include "lib/run/audit.h"
 
-enum { SPI_HZ = 10000000, SYNC_LOW_TICKS = 200 };
+enum { SPI_HZ = 10000000, SYNC_LOW_NS = 10000 };
 
 bool audition_open(struct audition *audition, const struct decoded *decoded, struct sim_setup setup,
                    struct error *error)
 {
     setup.external_sync = !decoded->facts.master;
-    *audition = (struct audition){decoded, sim_open(decoded->chip->map, &setup, error)};
-    return audition->sim != NULL;
+    *audition = (struct audition){decoded, sim_board_new(decoded->chip->map, &setup,
+                                                         min64(SPI_HZ, setup.clock_hz / 2), error)};
+    return audition->board != NULL;
 }
 
 void audition_close(struct audition *audition)
 {
-    if (audition->sim)
-        sim_close(audition->sim);
+    if (audition->board)
+        audition->board->board.ops->close(&audition->board->board);
 }
 
 void audition_run(struct audition *audition, int64_t fields)
 {
-    for (int64_t i = 0; i < fields && sim_next_field(audition->sim) != SIM_NEVER; i++)
-        sim_run(audition->sim, sim_next_field(audition->sim));
-}
+    struct sim *sim = audition->board->sim;
 
-static void pulse_sync(struct sim *sim)
-{
-    sim_input(sim, SIM_SYNC, false);
-    sim_run(sim, sim->now + SYNC_LOW_TICKS);
-    sim_input(sim, SIM_SYNC, true);
+    for (int64_t i = 0; i < fields && sim_next_field(sim) != SIM_NEVER; i++)
+        sim_board_run(audition->board, sim_next_field(sim));
 }
 
 static void play_step(struct audition *audition, const struct step *step, struct wire *wire)
 {
-    static const enum sim_input inputs[LINE_COUNT] = {[LINE_SYNC] = SIM_SYNC,
-                                                      [LINE_RESET] = SIM_RESET,
-                                                      [LINE_VDRIVER] = SIM_VDRIVER,
-                                                      [LINE_RLOAD] = SIM_RLOAD};
-    struct sim *sim = audition->sim;
+    struct board *board = &audition->board->board;
+    struct error none;
 
     switch (step->kind) {
     case STEP_WRITE:
-        wire_encode(wire, &audition->decoded->chip->driver->framing, step, 1, sizeof wire->bytes);
-        sim_run(sim, sim->now + divide_up((int64_t)wire->bit_count * sim->setup.clock_hz, SPI_HZ));
+        wire_encode(wire, &audition->decoded->chip->driver->framing, step, 1,
+                    board->max_transfer_bytes);
         audition->writing = true;
-        sim_transfer(sim, wire->bytes, wire->transfer_bytes[0]);
+        board->ops->send(board, wire, &none);
         audition->writing = false;
         break;
     case STEP_DELAY:
-        sim_run(sim, sim->now + ns_to_ticks(step->data, sim->setup.clock_hz) + 1);
+        board->ops->sleep_until(board, board_now(board) + step->data);
         break;
     case STEP_SYNC:
-        pulse_sync(sim);
+        board->ops->set_line(board, LINE_SYNC, false, &none);
+        board->ops->sleep_until(board, board_now(board) + SYNC_LOW_NS);
+        board->ops->set_line(board, LINE_SYNC, true, &none);
         break;
     case STEP_VD:
         audition_run(audition, step->data);
         break;
     case STEP_GPIO:
-        sim_input(sim, inputs[step->address], step->data);
+        board->ops->set_line(board, (enum line)step->address, step->data, &none);
         break;
     }
 }
@@ -71,16 +66,16 @@ bool audition_play(struct audition *audition, struct error *error)
 {
     const struct table *table = audition->decoded->table;
     struct wire *wire = must_alloc(1, sizeof *wire);
-    struct sim *sim = audition->sim;
+    struct sim *sim = audition->board->sim;
 
     for (size_t i = 0; i < table->steps.count; i++) {
         audition->line = table->lines[i];
         play_step(audition, &table->steps.items[i], wire);
     }
     audition->line = 0;
-    free(wire);
     if (sim_next_field(sim) == SIM_NEVER && audition->decoded->facts.master)
-        pulse_sync(sim);
+        play_step(audition, &(struct step){.kind = STEP_SYNC}, wire);
+    free(wire);
     if (sim->fields == 0)
         audition_run(audition, 1);
     return sim_next_field(sim) != SIM_NEVER ||
@@ -159,7 +154,8 @@ void audition_check(const struct decoded *decoded, int64_t clock_hz, json_object
     if (!audition_play(&check.audition, &error))
         findings_add_error(findings, &error, file);
     audition_run(&check.audition, 1);
-    check.audition.sim->watched = UINT64_C(1) << sim_find_pin(check.audition.sim, "CLPOB");
+    check.audition.board->sim->watched = UINT64_C(1)
+                                         << sim_find_pin(check.audition.board->sim, "CLPOB");
     audition_run(&check.audition, (int64_t)decoded->facts.cycle_count + 1);
     audition_close(&check.audition);
     if (!clamp_watch_passes(&check.clamp, &error))

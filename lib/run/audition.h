@@ -2,11 +2,11 @@
 #pragma once
 
 #include "lib/chips/decode.h"
-#include "lib/sim/sim.h"
+#include "lib/run/sim_board.h"
 
 struct audition {
     const struct decoded *decoded;
-    struct sim *sim;
+    struct sim_board *board;
     int line; /* of the step that is being played; 0 after the last */
     bool writing;
 };

@@ -4,28 +4,42 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool recording_begin(struct recording *recording, const char *path, struct sim *sim,
-                     const struct camera *camera, bool pixel_clocks, struct error *error)
+struct pin_aliases camera_aliases(const struct camera *camera)
 {
-    struct vcd_alias aliases[MAX_SIGNALS + OUTPUT_COUNT];
-    size_t count = 0;
+    struct pin_aliases aliases = {0};
 
+    for (size_t i = 0; i < camera->sensor->signal_count; i++)
+        aliases.at[aliases.count++] = (struct pin_alias){
+            camera->sensor->signals[i].name, json_object_get_string(camera->pins[i].json)};
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (camera->outputs[i].pin.json)
+            aliases.at[aliases.count++] = (struct pin_alias){
+                output_names[i], json_object_get_string(camera->outputs[i].pin.json),
+                .optional = true};
+    }
+    return aliases;
+}
+
+bool recording_open(struct recording *recording, const char *path, struct sim *sim,
+                    const struct pin_aliases *aliases, bool pixel_clocks, int64_t spi_hz,
+                    struct error *error)
+{
     *recording = (struct recording){path, fopen(path, "we"), NULL};
     if (!recording->file)
         return failure(error, ERROR_IO, "cannot write %s: %s", path, strerror(errno));
 
     for (unsigned pin = 0; pin < sim->pin_count; pin++)
         sim->watched |= (uint64_t)(pixel_clocks || !sim->pins[pin].pixel_rate) << pin;
-    for (size_t i = 0; i < camera->sensor->signal_count; i++)
-        aliases[count++] = (struct vcd_alias){camera->sensor->signals[i].name,
-                                              json_object_get_string(camera->pins[i].json)};
-    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
-        if (camera->outputs[i].pin.json)
-            aliases[count++] = (struct vcd_alias){
-                output_names[i], json_object_get_string(camera->outputs[i].pin.json)};
-    }
-    recording->vcd = vcd_begin(recording->file, sim, aliases, count);
+    recording->vcd = vcd_begin(recording->file, sim, aliases, spi_hz);
     return true;
+}
+
+bool recording_begin(struct recording *recording, const char *path, struct sim *sim,
+                     const struct camera *camera, bool pixel_clocks, struct error *error)
+{
+    struct pin_aliases aliases = camera_aliases(camera);
+
+    return recording_open(recording, path, sim, &aliases, pixel_clocks, 0, error);
 }
 
 bool recording_end(struct recording *recording, const struct sim *sim, struct error *error)

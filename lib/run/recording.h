@@ -10,7 +10,14 @@ struct recording {
     struct vcd *vcd;
 };
 
+/* The sensor's signals and the outputs, each with its pin. */
+struct pin_aliases camera_aliases(const struct camera *camera);
+
 /* Watches the pins. The simulator's on_edge must hand each edge to vcd_edge(). */
+bool recording_open(struct recording *recording, const char *path, struct sim *sim,
+                    const struct pin_aliases *aliases, bool pixel_clocks, int64_t spi_hz,
+                    struct error *error);
+/* The same with a camera's names, and no SPI wires. */
 bool recording_begin(struct recording *recording, const char *path, struct sim *sim,
                      const struct camera *camera, bool pixel_clocks, struct error *error);
 bool recording_end(struct recording *recording, const struct sim *sim, struct error *error);

@@ -13,7 +13,7 @@ static struct sim_board *of(struct board *board)
 
 static int64_t ns_at(const struct sim_board *self, int64_t tick)
 {
-    return self->epoch_ns + ticks_to_ns(tick, self->camera->clock_hz);
+    return self->epoch_ns + ticks_to_ns(tick, self->sim->setup.clock_hz);
 }
 
 static int64_t now(struct board *board)
@@ -21,13 +21,39 @@ static int64_t now(struct board *board)
     return ns_at(of(board), of(board)->sim->now);
 }
 
+void sim_board_run(struct sim_board *self, int64_t tick)
+{
+    struct sim_window *window = &self->window;
+    struct sim *sim = self->sim;
+
+    if (window->pins && !window->opened && tick >= window->from) {
+        sim_run(sim, max64(sim->now, window->from - 1));
+        for (unsigned pin = 0; pin < sim->pin_count; pin++)
+            window->before[pin] = sim_level(sim, pin);
+        sim->watched = window->pins;
+        window->opened = true;
+    }
+    if (window->opened && sim->watched && tick >= window->to) {
+        sim_run(sim, max64(sim->now, window->to));
+        sim->watched = 0;
+    }
+    sim_run(sim, tick);
+}
+
+bool sim_window_admits(struct sim_window *window, const struct sim_edge *edge)
+{
+    if (edge->tick < window->from)
+        window->before[edge->pin] = edge->level;
+    return edge->tick >= window->from && edge->tick < window->to;
+}
+
 /* Rounds up, so that no wait is cut short. */
 static void sleep_until(struct board *board, int64_t ns)
 {
     struct sim_board *self = of(board);
-    int64_t tick = ns_to_ticks(ns - self->epoch_ns, self->camera->clock_hz);
+    int64_t tick = ns_to_ticks(ns - self->epoch_ns, self->sim->setup.clock_hz);
 
-    sim_run(self->sim, tick + (ns_at(self, tick) < ns));
+    sim_board_run(self, tick + (ns_at(self, tick) < ns));
 }
 
 static bool send(struct board *board, const struct wire *wire, struct error *error)
@@ -39,8 +65,10 @@ static bool send(struct board *board, const struct wire *wire, struct error *err
     for (size_t i = 0; i < wire->transfer_count; bytes += wire->transfer_bytes[i++]) {
         int64_t bits = INT64_C(8) * wire->transfer_bytes[i];
 
-        sim_run(self->sim,
-                self->sim->now + divide_up(bits * self->camera->clock_hz, self->camera->spi_hz));
+        if (self->spi_vcd)
+            vcd_transfer(self->spi_vcd, self->sim->now, bytes, wire->transfer_bytes[i]);
+        sim_board_run(self,
+                      self->sim->now + divide_up(bits * self->sim->setup.clock_hz, self->spi_hz));
         sim_transfer(self->sim, bytes, wire->transfer_bytes[i]);
     }
     return true;
@@ -107,6 +135,18 @@ static const struct board_ops ops = {.now = now,
                                      .wait = wait,
                                      .close = close_board};
 
+struct sim_board *sim_board_new(const struct map *map, const struct sim_setup *setup,
+                                int64_t spi_hz, struct error *error)
+{
+    struct sim *sim = sim_open(map, setup, error);
+    if (!sim)
+        return NULL;
+
+    struct sim_board *self = must_alloc(1, sizeof *self);
+    *self = (struct sim_board){{&ops, SPIDEV_USUAL_BYTES}, sim, spi_hz, .shows_vd = true};
+    return self;
+}
+
 struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup, int64_t epoch_ns,
                                  struct error *error)
 {
@@ -115,12 +155,10 @@ struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup
     setup.external_stretch = master_stretch;
     setup.master = plan;
 
-    struct sim *sim = sim_open(plan->map, &setup, error);
-    if (!sim)
-        return NULL;
-
-    struct sim_board *self = must_alloc(1, sizeof *self);
-    *self = (struct sim_board){
-        {&ops, SPIDEV_USUAL_BYTES}, sim, plan->camera, plan->sees_vd, .epoch_ns = epoch_ns};
+    struct sim_board *self = sim_board_new(plan->map, &setup, plan->camera->spi_hz, error);
+    if (self) {
+        self->shows_vd = plan->sees_vd;
+        self->epoch_ns = epoch_ns;
+    }
     return self;
 }

@@ -3,20 +3,37 @@
 
 #include "lib/plan/plan.h"
 #include "lib/run/board.h"
-#include "lib/sim/sim.h"
+#include "lib/sim/vcd.h"
+
+/* Pins to watch only from one tick up to another. Pass each edge through sim_window_admits(). */
+struct sim_window {
+    uint64_t pins; /* none: `watched` is left alone */
+    int64_t from, to;
+    bool opened;
+    enum sim_level before[SIM_MAX_PINS]; /* once opened: the levels before `from` */
+};
 
 struct sim_board {
     struct board board;
     struct sim *sim;
-    const struct camera *camera;
+    int64_t spi_hz;
     bool shows_vd;
     int64_t epoch_ns; /* the board's time at the simulator's tick 0 */
     int64_t fields_reported;
+    struct sim_window window;
+    struct vcd *spi_vcd; /* is told each transfer; or NULL */
 };
 
-/* Of the setup, only the callbacks and their context are used. */
+struct sim_board *sim_board_new(const struct map *map, const struct sim_setup *setup,
+                                int64_t spi_hz, struct error *error);
+/* For a camera. Of the setup, only the callbacks and their context are used. */
 struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup, int64_t epoch_ns,
                                  struct error *error);
 
+void sim_board_run(struct sim_board *board, int64_t tick);
+
 /* When wait() would next report an edge, or NO_DEADLINE. */
 int64_t sim_board_next_edge_ns(const struct sim_board *board);
+
+/* Whether the edge lies within the window. One just before it is noted in `before`. */
+bool sim_window_admits(struct sim_window *window, const struct sim_edge *edge);

@@ -1,13 +1,18 @@
-"""The files that are made from the tables in the code.
+"""The files that are made from the tables in the code, and the diagrams in the documents.
 
 Run as a program, this rewrites them: `make regenerate` in a build folder.
 """
 import json
 import subprocess
+import tempfile
 
-from harness import BUILD, SOURCE
+from harness import BUILD, CAMERAS, SOURCE
 
 SCHEMAS = ["camera", "sensor", "map", "overlay", "settings"]
+DIAGRAMS = {
+    "shot": "icx282-ad9992.json --mode full --expose 50ms --shutter --strobe=5ms --vsub",
+    "lines": "icx282-ad9992.json --mode full --field odd --lines 70-73",
+}
 HEADING = """\
 # Methods
 
@@ -62,9 +67,18 @@ def methods_page():
     return "\n".join(parts)
 
 
+def diagram(arguments):
+    with tempfile.NamedTemporaryFile("r", suffix=".svg", encoding="utf-8") as file:
+        subprocess.check_output([BUILD / "ccdtgctl", "wave", *arguments.split(), "-o", file.name],
+                                cwd=CAMERAS)
+        return file.read()
+
+
 def contents():
     files = {SOURCE / f"etc/schema/{name}.json": describe(name) for name in SCHEMAS}
     files[SOURCE / "docs/methods.md"] = methods_page()
+    for name, arguments in DIAGRAMS.items():
+        files[SOURCE / f"docs/{name}.svg"] = diagram(arguments)
     return files
 
 

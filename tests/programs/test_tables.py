@@ -2,9 +2,10 @@
 import json
 import os
 import re
+import subprocess
 import unittest
 
-from harness import SOURCE, Case, edges, read_vcd
+from harness import BUILD, SOURCE, Case, edges, read_vcd
 
 AD9992 = SOURCE / "etc/cameras/icx204-ad9992.json"
 REAL_TABLE = os.environ.get("KAI11002_TABLE")
@@ -92,8 +93,8 @@ class Tables(Case):
         for pattern in (f"{len(lines) - 5} error .*0xFF", f"{len(lines) - 4} warning .*again",
                         f"({disabled}|{sync}|{len(lines) - 3}) error SYNC",
                         f"{len(lines)} error .*0x2C", f"{edges} warning SHD samples 4 steps",
-                        "error .*CLPOB.*PBLK"):
-            self.assertRegex(text, re.compile(pattern, re.M), f"the clamp is in line {clamp}")
+                        f"{clamp} error .*CLPOB.*PBLK"):
+            self.assertRegex(text, pattern)
         self.assertIn("40MHz", self.findings(self.folder / "a.txt", "--chip", "ad9992",
                                              "--clock", "41MHz")[0][2])
 
@@ -126,12 +127,28 @@ class Tables(Case):
     def test_the_map_and_its_checklist(self):
         whole = json.loads(self.ctl("--json", "map", "ad9992"))["registers"]
         self.assertIn({"name": "SWSYNC", "address": 0x13, "bits": "14", "default": 0,
-                       "update": "sck", "confidence": "documented"}, whole)
+                       "update": "sck", "confidence": "derived"}, whole)
         checklist = self.ctl("map", AD9992, "--unconfirmed")
         self.assertRegex(checklist, r"\[ \] SUBCK_POL +0x076 +26")
         self.assertNotIn("FREEZE1", checklist)
         self.assertIn("FREEZE1", self.ctl("map", "ad9992", "--unconfirmed"))
         self.assertIn("partial", self.ctl("map", "--chip", "ad9990"))
+
+    def test_the_tutorial(self):
+        page = (SOURCE / "docs/tutorial.md").read_text()
+        for name, text in re.findall(r"`(\S+\.json)`:\n\n```jsonc\n(.*?)```", page, re.S):
+            self.write(name, text)
+        commands = re.findall(r"^\$ (.*)\n((?:[^$`].*\n)*)", page, re.M)
+        self.assertEqual(len(commands), 4)
+        for command, shown in commands:
+            done = subprocess.run(command, shell=True, cwd=self.folder, text=True, check=False,
+                                  capture_output=True,
+                                  env={**self.env, "PATH": f"{BUILD}:{os.environ['PATH']}"})
+            self.assertLessEqual(set(shown.splitlines()), set(done.stdout.splitlines()))
+        self.assertIn("<svg", (self.folder / "lines.svg").read_text())
+        self.start_sim("camera.json", clock="real")
+        for command in re.findall(r"^ccdtgctl (.*)", page, re.M) + ["call camera.reload"]:
+            self.ctl(*command.split())
 
     @unittest.skipUnless(REAL_TABLE, "KAI11002_TABLE does not name the Sitina 1's table")
     def test_the_table_of_a_real_camera(self):

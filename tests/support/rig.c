@@ -81,10 +81,14 @@ struct rig *rig_example(const char *sensor, const char *chip)
 static void check_shadow(const struct rig *rig)
 {
     const struct shadow *shadow = &rig->plan->chip->shadow;
+    const struct reg *select = block_find(&rig->plan->map->fixed, "BANKSELECT1");
 
     for (uint32_t address = 0; address < MAX_WORDS; address++) {
         uint32_t held = sim_word(rig->sim, address);
 
+        /* The AD9991's bank select is one register at two addresses. */
+        if (select && address == select->address)
+            continue;
         if (shadow_is_known(shadow, address) && held != shadow->sent[address])
             fail_msg("word 0x%X is 0x%X in the shadow and 0x%X in the chip", address,
                      shadow->sent[address], held);
@@ -136,7 +140,7 @@ static void check_result(const char *name, json_object *result)
 
 json_object *rig_try(struct rig *rig, const char *method, const char *params, ...)
 {
-    char inner[8192], text[1200];
+    char inner[8192], text[8400];
     va_list arguments;
 
     va_start(arguments, params);

@@ -44,5 +44,8 @@ tests_unit_shots_property_LDADD = $(UNIT_LIBS)
 check_PROGRAMS += tests/unit/vsp01m_words
 tests_unit_vsp01m_words_LDADD = $(UNIT_LIBS)
 
+check_PROGRAMS += tests/unit/wave_get
+tests_unit_wave_get_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += tests/unit/waveforms
 tests_unit_waveforms_LDADD = $(UNIT_LIBS)

@@ -116,7 +116,8 @@ void sim9992_check_field(struct chip *chip)
 
     if (chip->cycle.list_changed && !chip->cycle.restart_written)
         sim_breach(&chip->sim,
-                   "MODE or its list changed without a write to 0x%02X, which restarts the cycle; "
+                   "MODE or its list from FIELD0 on changed without a write to 0x%02X, which "
+                   "restarts the cycle; "
                    "write all in one field",
                    fixed->slot[MODE_SLOTS - 1]->address);
     chip->cycle.list_changed = chip->cycle.restart_written = false;

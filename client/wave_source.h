@@ -1,0 +1,37 @@
+/* What `wave` plays into the simulator. wave.c makes a VCD or a diagram of any source. */
+#pragma once
+
+#include "client/cli.h"
+#include "lib/draw/chart.h"
+#include "lib/run/sim_board.h"
+
+/* A source's own struct begins with this one. */
+struct wave_source {
+    struct sim_board *board;    /* at tick 0 until play() */
+    struct pin_aliases aliases; /* may be empty */
+    int64_t spi_hz;
+    int64_t ticks; /* of the whole run */
+
+    /* Before play(): sets the chart's from and to as the options ask, and any titles and marks. */
+    bool (*frame)(struct wave_source *source, struct chart *chart, struct error *error);
+    bool (*play)(struct wave_source *source, struct error *error);
+    /* Tells the user what was written to that file. */
+    void (*report)(const struct wave_source *source, const char *path);
+    void (*close)(struct wave_source *source);
+};
+
+/* About 1 GB of VCD, either way. */
+enum { WAVE_MOST_LINES = 4000000, WAVE_MOST_CLOCKED_PIXELS = 8000000 };
+
+/* wave_camera.c: a camera file. The setup is for its board. `settled` leaves out the first live
+ * frame, in which the pins leave their parked levels. */
+struct wave_source *wave_camera_open(const struct cli *cli, struct sim_setup setup, bool settled,
+                                     struct error *error);
+
+/* wave_table.c: a register table, with --chip. */
+struct wave_source *wave_table_open(const struct cli *cli, struct sim_setup setup,
+                                    struct error *error);
+
+/* wave.c: "3" or "3-7", within 0 to count - 1; all of that if the option is absent. */
+bool wave_range(const struct node *options, const char *key, int64_t count, struct span *range,
+                struct error *error);
