@@ -118,7 +118,7 @@ static struct gpio *open_lines(const char *old, const char *new, struct error *e
     scratch_file("gpiochip1", "");
     scratch_file("gpiochip2", "");
     camera_free(camera);
-    camera = camera_load(edited_example("cameras/icx204-ad9992.json", old, new, NULL), error);
+    camera = camera_load(edited_example("cameras/icx204-ad9992.json", old, new, NULL), NULL, error);
     assert_non_null(camera);
     return gpio_open(camera, scratch_path("gpiochip*"), error);
 }
