@@ -16,7 +16,7 @@ static void print_help(const struct command *only)
         printf("Usage: ccdtgctl %s %s\n%s\n", only->name, only->usage, only->summary);
         return;
     }
-    puts("Usage: ccdtgctl [--connect unix:PATH] [--json] [--dry-run] COMMAND\n");
+    puts("Usage: ccdtgctl [--connect FILE|ADDRESS]... [--json] [--dry-run] COMMAND\n");
     for (const struct command *const *group = groups; *group; group++) {
         if (*group == file_commands)
             puts("\nWithout a daemon:");
@@ -25,6 +25,8 @@ static void print_help(const struct command *only)
                    command->summary);
     }
     puts("\n'ccdtgctl COMMAND --help' tells more. A duration is seconds, or has a unit: 12.5ms.\n"
+         "--connect takes a connection file, unix:PATH, or tcp://HOST or tls://HOST with "
+         "$CCDTG_TOKEN.\n"
          "Exit status: 0 done, 1 refused or failed, 2 wrong usage, 3 no daemon.");
 }
 
@@ -74,7 +76,7 @@ static enum exit_status find_command(struct cli *cli, const char *name)
 /* These hold names, even where a name looks like a number. */
 static bool is_text(const char *key)
 {
-    return is_listed("mode output name pair chip", key);
+    return is_listed("mode output name pair chip host log", key);
 }
 
 static enum exit_status add_option(struct cli *cli, char *key, const char *value)
@@ -82,7 +84,9 @@ static enum exit_status add_option(struct cli *cli, char *key, const char *value
     const struct command *command = cli->command;
 
     if (strcmp(key, "connect") == 0) {
-        cli->address = value;
+        if (cli->address_count == MAX_BOARDS)
+            return wrong_usage(cli, "--connect can be given %d times", MAX_BOARDS);
+        cli->addresses[cli->address_count++] = value;
         return EXIT_DONE;
     }
     if (!command || !(is_listed(command->options, key) || is_listed(command->switches, key)))

@@ -13,11 +13,14 @@ static bool is_time(const char *setting)
 static void print_status(const struct node *status)
 {
     static const char *const rows[] = {"state", "level", "fault", "mode", "field", "shot"};
+    struct node lock = node_get(status, "lock");
 
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         if (json_object_object_get_ex(status->json, rows[i], NULL))
             print_row(rows[i], "%s", text_of(status, rows[i]).text);
     }
+    if (lock.json)
+        print_row("locked by", "%s", text_of(&lock, "holder").text);
     print_row("late writes", "%s", text_of(status, "late_writes").text);
     if (get_integer(status, "stray_vds", 0))
         print_row("stray VDs", "%s", text_of(status, "stray_vds").text);

@@ -9,12 +9,15 @@
 enum exit_status { EXIT_DONE, EXIT_REFUSED, EXIT_USAGE, EXIT_NO_DAEMON };
 
 #define MAX_WORDS_GIVEN 32
+#define MAX_BOARDS 32
 
 struct command;
 
 struct cli {
     const struct command *command;
-    const char *address;
+    const char *address; /* the one in use, or NULL */
+    const char *addresses[MAX_BOARDS];
+    size_t address_count;
     bool json, dry_run;
     bool waits_long;                    /* calls have no deadline */
     const char *words[MAX_WORDS_GIVEN]; /* the arguments that are not options */
@@ -31,16 +34,22 @@ struct command {
     const char *options;  /* those with a value, parted by spaces; "*" for any */
     const char *switches; /* those that need none */
     enum exit_status (*run)(struct cli *cli);
+    bool takes_all_boards; /* or else it is run for each in turn */
 };
 
 /* Each ends with {0}. */
 extern const struct command camera_commands[], shot_commands[], output_commands[], raw_commands[],
     file_commands[];
 
+enum exit_status setup_command(struct cli *cli);
+
 /* arguments.c */
 enum exit_status parse_arguments(struct cli *cli, int argc, char **argv);
 /* A number, true, false, a list or an object if the text is one in JSON; or else a string. */
 json_object *value_of(const char *text);
+
+/* A copy for one of several boards. Free its `camera`. */
+struct cli cli_for_board(const struct cli *cli, size_t index);
 
 /* session.c: these print the error, and return the exit status for it. */
 enum exit_status wrong_usage(const struct cli *cli, const char *format, ...) PRINTF_LIKE(2);

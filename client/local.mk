@@ -5,12 +5,15 @@ ccdtgctl_SOURCES = \
 	client/check.c \
 	client/cli.h \
 	client/file_commands.c \
+	client/follow.c client/follow.h \
+	client/frame_log.c client/frame_log.h \
 	client/main.c \
 	client/map_command.c \
 	client/output_commands.c \
 	client/print.c \
 	client/raw_commands.c \
 	client/session.c \
+	client/setup.c \
 	client/shot_commands.c \
 	client/source.c client/source.h \
 	client/wave.c client/wave.h \
@@ -18,4 +21,4 @@ ccdtgctl_SOURCES = \
 	client/wave_marks.c \
 	client/wave_source.h \
 	client/wave_table.c
-ccdtgctl_LDADD = libccdtg.la $(CORE_LIBS)
+ccdtgctl_LDADD = libccdtg.la $(CORE_LIBS) $(OPENSSL_LIBS)

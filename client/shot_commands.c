@@ -1,215 +1,20 @@
 /* expose, finish and abort. */
-#include <inttypes.h>
-#include <poll.h>
 #include <signal.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/signalfd.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "client/cli.h"
+#include "client/follow.h"
 
-enum { BAR_WIDTH = 30, REDRAW_MS = 100 };
+/* Time for the requests to reach every board. */
+#define COMMON_START_MARGIN_NS (500 * NS_PER_MS)
 
-#define LONG_SHOT_NS NS_PER_S
-
-/* A shot that is being followed. */
-struct progress {
-    struct cli *cli;
-    json_object *which; /* {"shot": ID} */
-    int64_t id, count;
-    bool bulb, shows_bar;
-    int64_t began_ns, length_ns; /* the length is 0 if it is not known */
-    int64_t frames_shown;
-    json_object *record; /* once it has ended */
+/* One shot, on one board or on several. */
+struct boards {
+    size_t count;
+    struct cli at[MAX_BOARDS];
+    json_object *timings[MAX_BOARDS]; /* of those that have started */
 };
-
-static int64_t now_ns(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * NS_PER_S + now.tv_nsec;
-}
-
-static void clear_bar(const struct progress *progress)
-{
-    if (progress->shows_bar)
-        fputs("\r\033[K", stderr);
-}
-
-static void draw_bar(const struct progress *progress)
-{
-    int64_t elapsed = now_ns() - progress->began_ns, length = progress->length_ns;
-
-    clear_bar(progress);
-    if (length) {
-        int done = (int)(BAR_WIDTH * ((double)min64(elapsed, length) / (double)length));
-
-        fputc('[', stderr);
-        for (int i = 0; i < BAR_WIDTH; i++)
-            fputc(i < done ? '#' : '.', stderr);
-        fprintf(stderr, "] %.1f s left", (double)max64(length - elapsed, 0) / 1e9);
-    } else {
-        fprintf(stderr, "%.1f s so far", (double)elapsed / 1e9);
-    }
-    fputs(progress->bulb ? "; Enter reads it out, Ctrl-C aborts" : "; Ctrl-C aborts", stderr);
-}
-
-static void print_frame(const struct node *frame, bool first)
-{
-    struct node start = node_get(frame, "start");
-
-    if (first)
-        printf("\nframe  %-14s  %-30s  %s\n", "exposure", "start (UTC)", "start (monotonic ns)");
-    printf("%5" PRId64 "  %-14s  %-30s  %s%s\n", get_integer(frame, "index", 0),
-           time_of(frame, "exposure").text, text_of(&start, "utc").text,
-           text_of(&start, "monotonic_ns").text,
-           get_bool(frame, "spoiled", false) ? "  SPOILED" : "");
-}
-
-static void show_frame(struct progress *progress, const struct node *frame)
-{
-    int64_t index = get_integer(frame, "index", 0);
-
-    if (index < progress->frames_shown)
-        return;
-    if (!progress->cli->json)
-        print_frame(frame, progress->frames_shown == 0);
-    progress->frames_shown = index + 1;
-}
-
-/* Calls a method that gives the shot's record, and shows the frames that events did not. */
-static enum exit_status catch_up(struct progress *progress, const char *method)
-{
-    json_object *result;
-    enum exit_status status = request(progress->cli, method, progress->which, &result);
-    struct node record = node_of_request(result), frames = node_get(&record, "frames");
-
-    for (size_t i = 0; i < node_count(&frames); i++) {
-        struct node frame = node_at(&frames, i);
-
-        show_frame(progress, &frame);
-    }
-    if (node_has(&record, "outcome"))
-        progress->record = result;
-    else
-        json_object_put(result);
-    return status;
-}
-
-static enum exit_status take_event(struct progress *progress)
-{
-    json_object *json;
-    enum exit_status status = next_event(progress->cli, 0, &json);
-    struct node event = node_of_request(json);
-    const char *type = get_string(&event, "type", "");
-    bool ours = get_integer(&event, "shot", 0) == progress->id;
-
-    if (ours && strcmp(type, "shot.frame") == 0)
-        show_frame(progress, &event);
-    else if (ours || strcmp(type, "gap") == 0)
-        status = catch_up(progress, "shot.get");
-    json_object_put(json);
-    return status;
-}
-
-static enum exit_status follow(struct progress *progress, int signal_fd)
-{
-    enum { EVENTS, SIGNALS, KEYS, FD_COUNT };
-    bool takes_keys = progress->bulb && isatty(STDIN_FILENO);
-    struct pollfd fds[FD_COUNT] = {{ccdtg_event_fd(progress->cli->camera), POLLIN, 0},
-                                   {signal_fd, POLLIN, 0},
-                                   {takes_keys ? STDIN_FILENO : -1, POLLIN, 0}};
-    enum exit_status status = EXIT_DONE;
-    char typed[256];
-
-    while (status == EXIT_DONE && !progress->record) {
-        /* With no one to read the frames, the shot is stopped as Ctrl-C would. */
-        bool unread = fflush(stdout) != 0;
-
-        if (progress->shows_bar)
-            draw_bar(progress);
-        poll(fds, FD_COUNT, unread ? 0 : progress->shows_bar ? REDRAW_MS : -1);
-        clear_bar(progress);
-        if (fds[SIGNALS].revents || unread)
-            return catch_up(progress, "shot.abort");
-        if (fds[KEYS].revents && read(STDIN_FILENO, typed, sizeof typed) > 0)
-            status = catch_up(progress, "shot.finish");
-        else if (fds[KEYS].revents)
-            fds[KEYS].fd = -1;
-        else if (fds[EVENTS].revents)
-            status = take_event(progress);
-    }
-    return status;
-}
-
-static int64_t count_spoiled(const struct node *record)
-{
-    struct node frames = node_get(record, "frames");
-    int64_t spoiled = 0;
-
-    for (size_t i = 0; i < node_count(&frames); i++) {
-        struct node frame = node_at(&frames, i);
-
-        spoiled += get_bool(&frame, "spoiled", false);
-    }
-    return spoiled;
-}
-
-static void print_outcome(const struct node *record)
-{
-    int64_t frames = get_integer(record, "frames_taken", 0), spoiled = count_spoiled(record);
-
-    if (!node_has(record, "shot")) {
-        puts("There has been no shot.");
-        return;
-    }
-    printf("shot %s %s: %" PRId64 " frame%s", text_of(record, "shot").text,
-           node_has(record, "outcome") ? text_of(record, "outcome").text : "is still running",
-           frames, frames == 1 ? "" : "s");
-    if (spoiled)
-        printf(", %" PRId64 " spoiled", spoiled);
-    if (node_has(record, "reason"))
-        printf(" (%s)", text_of(record, "reason").text);
-    putchar('\n');
-}
-
-static enum exit_status conclude(const struct progress *progress)
-{
-    struct node record = node_of_request(progress->record);
-    bool completed = strcmp(get_string(&record, "outcome", ""), "completed") == 0;
-
-    if (!record.json)
-        return EXIT_REFUSED;
-    if (progress->cli->json) {
-        puts(json_line(record.json));
-    } else {
-        putchar('\n');
-        print_outcome(&record);
-    }
-    return completed && count_spoiled(&record) == 0 ? EXIT_DONE : EXIT_REFUSED;
-}
-
-static struct progress progress_of(struct cli *cli, const struct node *timing)
-{
-    struct progress progress = {.cli = cli,
-                                .which = json_object_new_object(),
-                                .id = get_integer(timing, "shot", 0),
-                                .count = get_integer(timing, "count", 1),
-                                .bulb = get_string(timing, "exposure", NULL) != NULL,
-                                .began_ns = now_ns()};
-    double length_ns = (double)(progress.count - 1) * (double)get_ns(timing, "interval", 0);
-
-    if (progress.count && !progress.bulb && node_has(timing, "delay") && length_ns < 1e18)
-        progress.length_ns =
-            (int64_t)length_ns + get_ns(timing, "delay", 0) + get_ns(timing, "exposure", 0);
-    progress.shows_bar =
-        isatty(STDERR_FILENO) && (progress.length_ns == 0 || progress.length_ns >= LONG_SHOT_NS);
-    put_integer(progress.which, "shot", progress.id);
-    return progress;
-}
 
 /* Blocked before the shot starts, so that no Ctrl-C can leave it running. */
 static int take_signals(bool endless)
@@ -228,31 +33,111 @@ static int take_signals(bool endless)
     return signalfd(-1, &set, SFD_CLOEXEC);
 }
 
-static enum exit_status start_and_follow(struct cli *cli)
+static enum exit_status ask_all(struct boards *boards, const char *method, json_object *params,
+                                int64_t *latest_start_ns)
 {
-    json_object *types = json_tokener_parse("{\"types\": [\"shot.frame\", \"shot.ended\"]}"), *json;
-    enum exit_status status = request(cli, "events.subscribe", types, &json);
+    enum exit_status status = EXIT_DONE;
 
-    json_object_put(types);
-    json_object_put(json);
-    if (status != EXIT_DONE)
-        return status;
+    for (size_t i = 0; i < boards->count && status == EXIT_DONE; i++) {
+        struct node result = node_of_request(NULL);
+        int64_t ns;
 
-    struct node params = node_of_request(cli->params);
-    int signal_fd = take_signals(get_integer(&params, "count", 1) == 0);
-    if ((status = request(cli, "shot.start", cli->params, &json)) == EXIT_DONE) {
-        struct node timing = node_of_request(json);
-        struct progress progress = progress_of(cli, &timing);
+        status = request(&boards->at[i], method, params, &result.json);
 
-        if (!cli->json)
-            print_shot_timing(&timing);
-        if ((status = follow(&progress, signal_fd)) == EXIT_DONE)
-            status = conclude(&progress);
-        json_object_put(progress.record);
-        json_object_put(progress.which);
+        struct node start = node_get(&result, "start");
+        if (latest_start_ns && parse_utc(get_string(&start, "utc", ""), &ns))
+            *latest_start_ns = max64(*latest_start_ns, ns);
+        json_object_put(result.json);
     }
-    json_object_put(json);
-    close(signal_fd);
+    return status;
+}
+
+/* A dry run on each finds any refusal before one has started, and the soonest start that suits all.
+ */
+static enum exit_status agree_on_start(struct boards *boards, json_object *params)
+{
+    struct node given = node_of_request(params);
+    int64_t latest_ns = 0;
+
+    put_bool(params, "dry_run", true);
+
+    enum exit_status status = ask_all(boards, "shot.start", params, &latest_ns);
+    json_object_object_del(params, "dry_run");
+    if (status == EXIT_DONE && !node_has(&given, "at") && !get_bool(&given, "trigger", false)) {
+        json_object_object_del(params, "delay");
+        put_string(params, "at", utc_label(latest_ns + COMMON_START_MARGIN_NS).text);
+    }
+    return status;
+}
+
+/* On all, or on none. */
+static enum exit_status start_all(struct boards *boards, json_object *params)
+{
+    enum exit_status status = EXIT_DONE;
+
+    for (size_t i = 0; i < boards->count && status == EXIT_DONE; i++)
+        status = request(&boards->at[i], "shot.start", params, &boards->timings[i]);
+    for (size_t i = 0; status != EXIT_DONE && boards->timings[i]; i++) {
+        json_object *which = json_object_new_object(), *record;
+
+        put(which, "shot", json_object_get(json_object_object_get(boards->timings[i], "shot")));
+        request(&boards->at[i], "shot.abort", which, &record);
+        json_object_put(record);
+        json_object_put(which);
+    }
+    return status;
+}
+
+/* One after another: the daemons keep the records meanwhile, and a signal stays pending for all. */
+static enum exit_status show_all(struct boards *boards, struct frame_log *log, int signal_fd)
+{
+    enum exit_status worst = EXIT_DONE;
+
+    for (size_t i = 0; i < boards->count; i++) {
+        struct cli *cli = &boards->at[i];
+        struct node timing = node_of_request(boards->timings[i]);
+
+        if (boards->count > 1 && !cli->json)
+            printf("%s%s:\n", i ? "\n" : "", cli->address);
+        if (!cli->json) {
+            print_shot_timing(&timing);
+            print_writes(&timing);
+        } else if (signal_fd < 0) {
+            puts(json_line(timing.json));
+        }
+
+        enum exit_status status =
+            signal_fd < 0 ? EXIT_DONE : follow_shot(cli, &timing, log, signal_fd);
+        worst = status > worst ? status : worst;
+    }
+    return worst;
+}
+
+static enum exit_status run_shot(struct cli *cli, struct frame_log *log, bool waits)
+{
+    struct boards boards = {cli->address_count ? cli->address_count : 1};
+    struct node params = node_of_request(cli->params);
+    json_object *types = json_tokener_parse("{\"types\": [\"shot.frame\", \"shot.ended\"]}");
+
+    for (size_t i = 0; i < boards.count; i++)
+        boards.at[i] = cli_for_board(cli, i);
+
+    enum exit_status status = waits ? ask_all(&boards, "events.subscribe", types, NULL) : EXIT_DONE;
+    if (status == EXIT_DONE && boards.count > 1)
+        status = agree_on_start(&boards, cli->params);
+    if (cli->dry_run)
+        put_bool(cli->params, "dry_run", true);
+
+    int signal_fd = waits ? take_signals(get_integer(&params, "count", 1) == 0) : -1;
+    if (status == EXIT_DONE && (status = start_all(&boards, cli->params)) == EXIT_DONE)
+        status = show_all(&boards, log, signal_fd);
+    for (size_t i = 0; i < boards.count; i++) {
+        ccdtg_free(boards.at[i].camera);
+        json_object_put(boards.timings[i]);
+    }
+    if (signal_fd >= 0)
+        close(signal_fd);
+    json_object_put(types);
     return status;
 }
 
@@ -260,15 +145,30 @@ static enum exit_status expose(struct cli *cli)
 {
     struct node params = node_of_request(cli->params), at = node_get(&params, "at");
     bool waits = !get_bool(&params, "no_wait", false) && !cli->dry_run;
+    struct plain path = {""};
+    struct frame_log log;
+    struct error error;
 
+    append(path.text, sizeof path.text, "%s", get_string(&params, "log", ""));
+    if (node_has(&params, "log") && (!*path.text || get_bool(&params, "no_wait", false)))
+        return wrong_usage(cli, "--log needs a file, and cannot be given with --no-wait");
+    if (cli->address_count > 1 &&
+        (node_is(&at, json_type_int) || strcmp(cli->words[0], "bulb") == 0))
+        return wrong_usage(cli,
+                           "several boards need an exposure of a fixed length, and --at in UTC");
     json_object_object_del(cli->params, "no_wait");
+    json_object_object_del(cli->params, "log");
     put(cli->params, "exposure", value_of(cli->words[0]));
     if (node_is(&at, json_type_int)) {
         json_object *ns = json_object_get(at.json);
 
         put(put_object(cli->params, "at"), "monotonic_ns", ns);
     }
-    return waits ? start_and_follow(cli) : change(cli, "shot.start", print_shot_timing);
+
+    enum exit_status status = frame_log_open(&log, *path.text && waits ? path.text : NULL, &error)
+                                  ? run_shot(cli, &log, waits)
+                                  : report_error(cli, &error);
+    return frame_log_close(&log, &error) ? status : report_error(cli, &error);
 }
 
 static enum exit_status end_shot(struct cli *cli, const char *method)
@@ -303,9 +203,11 @@ const struct command shot_commands[] = {
      "  --stop-clocks      stop the timing generator for most of a long exposure\n"
      "  --fine             step the exposure by a pixel, not by a line\n"
      "  --no-wait          leave the shot running\n"
+     "  --log FILE         add the frames' records to it: JSON Lines, or CSV for FILE.csv\n"
+     "With several --connect, all boards start at one moment.\n"
      "It fails unless the shot completes with no frame spoiled.",
-     1, 1, "count delay interval at mode", "trigger strobe shutter vsub fine stop_clocks no_wait",
-     expose},
+     1, 1, "count delay interval at mode log",
+     "trigger strobe shutter vsub fine stop_clocks no_wait", expose, .takes_all_boards = true},
     {"finish", "[SHOT]", "Ends a bulb exposure and reads it out.", 0, 1, .run = finish},
     {"abort", "[SHOT]", "Stops the shot.", 0, 1, .run = abort_shot},
     {0},

@@ -1,8 +1,9 @@
 # All of the daemon but main(), so that tests can run it in their own process.
 noinst_LIBRARIES += libdaemon.a
-DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(GPIOD_LIBS) -lpthread
+DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(GPIOD_LIBS) -lpthread
 
 libdaemon_a_SOURCES = \
+	daemon/api/access.c \
 	daemon/api/api.h \
 	daemon/api/camera.c \
 	daemon/api/change.c \
@@ -11,11 +12,13 @@ libdaemon_a_SOURCES = \
 	daemon/api/gpo.c \
 	daemon/api/loading.c \
 	daemon/api/method.h \
+	daemon/api/metrics.c \
 	daemon/api/registers.c \
 	daemon/api/rpc.c \
 	daemon/api/shots.c \
 	daemon/api/sim.c \
 	daemon/api/status.c \
+	daemon/api/tokens.c daemon/api/tokens.h \
 	daemon/api/wave.c \
 	daemon/board/boards.h \
 	daemon/board/devices.c \
@@ -29,12 +32,17 @@ libdaemon_a_SOURCES = \
 	daemon/control/saved.c daemon/control/saved.h \
 	daemon/control/shot_log.c daemon/control/shot_log.h \
 	daemon/log/log.c daemon/log/log.h \
+	daemon/net/address.c daemon/net/address.h \
 	daemon/net/connection.c daemon/net/connection.h \
-	daemon/net/listener.c daemon/net/listener.h
+	daemon/net/http.c daemon/net/http.h \
+	daemon/net/listener.c daemon/net/listener.h \
+	daemon/net/tls.c daemon/net/tls.h \
+	daemon/net/unix_socket.c daemon/net/unix_socket.h
 
 bin_PROGRAMS += ccdtgd
 ccdtgd_SOURCES = \
 	daemon/chosen_board.c daemon/chosen_board.h \
+	daemon/endpoints.c daemon/endpoints.h \
 	daemon/main.c \
 	daemon/options.c daemon/options.h
 ccdtgd_LDADD = $(DAEMON_LIBS) $(SYSTEMD_LIBS)

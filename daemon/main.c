@@ -9,21 +9,20 @@
 #include <unistd.h>
 
 #include "daemon/chosen_board.h"
+#include "daemon/endpoints.h"
 #include "daemon/log/log.h"
-#include "daemon/net/listener.h"
 #include "lib/base/units.h"
-#include "lib/client/socket_path.h"
 #include "lib/run/audit.h"
 
 struct daemon {
     struct options options;
     struct plan *plan;
-    struct listener *listener;
+    struct endpoints endpoints;
     struct chosen_board board;
     struct control *control;
-    struct connections connections;
+    struct api *api;
     struct event_base *base;
-    struct event *news, *signals;
+    struct event *news, *signals, *seconds;
     int signal_fd;
 };
 
@@ -57,22 +56,11 @@ static int take_signals(void)
     return signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
 }
 
-static bool open_listener(struct daemon *daemon, struct error *error)
+static void on_second(int fd, short what, void *context)
 {
-    const char *path =
-        daemon->options.socket ? daemon->options.socket : daemon->plan->camera->socket;
-    struct socket_path own;
-
-    if (!path && !daemon->options.sim && geteuid() == 0)
-        path = SYSTEM_SOCKET;
-    if (!path && !own_socket_path(&own, true))
-        return failure(error, ERROR_IO,
-                       "the folder of %s is not this user's alone; choose a path with --socket",
-                       own.text);
-    daemon->listener = listener_open(path ? path : own.text, error);
-    if (daemon->listener)
-        log_line(LOG_INFO, "listening on %s", path ? path : own.text);
-    return daemon->listener != NULL;
+    (void)fd;
+    (void)what;
+    api_expire_lock(((struct daemon *)context)->api);
 }
 
 static struct event *watch(struct event_base *base, int fd, event_callback_fn callback,
@@ -93,8 +81,10 @@ static bool open_loop(struct daemon *daemon, struct error *error)
         return failure(error, ERROR_IO, "cannot set up the event loop: %s", strerror(errno));
     daemon->signals = watch(daemon->base, daemon->signal_fd, on_signal, daemon->base);
     daemon->news = watch(daemon->base, control_news_fd(daemon->control), on_news, daemon->control);
-    daemon->connections.api = api_open(daemon->control);
-    return listener_start(daemon->listener, daemon->base, &daemon->connections, error);
+    daemon->api = api_open(daemon->control);
+    if ((daemon->seconds = event_new(daemon->base, -1, EV_PERSIST, on_second, daemon)))
+        evtimer_add(daemon->seconds, &(struct timeval){.tv_sec = 1});
+    return endpoints_start(&daemon->endpoints, daemon->base, daemon->api, error);
 }
 
 /* The socket comes before the devices: a second daemon must not disturb the first one's chip. */
@@ -103,7 +93,7 @@ static bool start(struct daemon *daemon, struct error *error)
     const struct options *options = &daemon->options;
 
     if (!(daemon->plan = audited_plan_open(options->camera, NULL, error)) ||
-        !open_listener(daemon, error) ||
+        !endpoints_open(&daemon->endpoints, options, daemon->plan->camera, error) ||
         !chosen_board_open(&daemon->board, options, daemon->plan, error))
         return false;
 
@@ -135,13 +125,14 @@ static void serve(struct daemon *daemon)
 
 static bool stop(struct daemon *daemon, struct error *error)
 {
-    connections_close(&daemon->connections);
-    api_close(daemon->connections.api);
-    listener_close(daemon->listener);
-    if (daemon->news)
-        event_free(daemon->news);
-    if (daemon->signals)
-        event_free(daemon->signals);
+    struct event *events[] = {daemon->news, daemon->signals, daemon->seconds};
+
+    endpoints_close(&daemon->endpoints);
+    api_close(daemon->api);
+    for (size_t i = 0; i < COUNT_OF(events); i++) {
+        if (events[i])
+            event_free(events[i]);
+    }
     if (daemon->base)
         event_base_free(daemon->base);
     control_close(daemon->control);

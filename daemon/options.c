@@ -17,6 +17,9 @@ static const char help[] =
     "  --sim-clock CLOCK  real (the default), or manual: time passes only by sim.step\n"
     "  --vcd FILE         record the simulated pins\n"
     "  --socket PATH      listen there\n"
+    "  --tcp HOST:PORT    listen there too; it needs tokens, and beyond loopback TLS\n"
+    "  --http HOST:PORT   serve HTTP there, on the same terms\n"
+    "  --token-file FILE  lines of ROLE TOKEN [NAME]\n"
     "  --state-dir DIR    keep the mode and the settings there across restarts\n"
     "  --help, --version\n";
 
@@ -34,6 +37,9 @@ struct options options_parse(int argc, char **argv)
                                           {"sim-clock", required_argument, NULL, 'c'},
                                           {"vcd", required_argument, NULL, 'w'},
                                           {"socket", required_argument, NULL, 'u'},
+                                          {"tcp", required_argument, NULL, 't'},
+                                          {"http", required_argument, NULL, 'H'},
+                                          {"token-file", required_argument, NULL, 'k'},
                                           {"state-dir", required_argument, NULL, 'd'},
                                           {"help", no_argument, NULL, 'h'},
                                           {"version", no_argument, NULL, 'V'},
@@ -54,6 +60,15 @@ struct options options_parse(int argc, char **argv)
             break;
         case 'u':
             options.socket = optarg;
+            break;
+        case 't':
+            options.tcp = optarg;
+            break;
+        case 'H':
+            options.http = optarg;
+            break;
+        case 'k':
+            options.token_file = optarg;
             break;
         case 'd':
             options.state_dir = optarg;

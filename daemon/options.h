@@ -6,7 +6,7 @@ struct options {
     const char *camera;
     bool sim;
     bool manual_clock;
-    const char *socket;
+    const char *socket, *tcp, *http, *token_file;
     const char *state_dir;
     const char *vcd;
 };

@@ -20,6 +20,7 @@ libcore_a_SOURCES = \
 	lib/camera/edges.c lib/camera/edges.h \
 	lib/camera/geometry.c lib/camera/geometry.h \
 	lib/camera/limits.c lib/camera/limits.h \
+	lib/camera/listen.c lib/camera/listen.h \
 	lib/camera/reading.c lib/camera/reading.h \
 	lib/camera/sensor.c lib/camera/sensor.h \
 	lib/camera/sensor_check.c \

@@ -17,6 +17,8 @@ PY_LOG_COMPILER = $(PYTHON)
 program_tests = \
 	tests/programs/test_cli.py \
 	tests/programs/test_documents.py \
+	tests/programs/test_python.py \
+	tests/programs/test_remote.py \
 	tests/programs/test_socket.py \
 	tests/programs/test_spidev.py \
 	tests/programs/test_tables.py \
@@ -28,9 +30,11 @@ check_LTLIBRARIES = tests/tools/spidev_standin.la
 tests_tools_spidev_standin_la_LDFLAGS = -module -avoid-version -rpath /nowhere
 tests_tools_spidev_standin_la_LIBADD = -ldl
 
-EXTRA_PROGRAMS = tests/tools/describe
+EXTRA_PROGRAMS = tests/tools/burst tests/tools/describe
+tests_tools_burst_CPPFLAGS = -I$(srcdir)/lib/client
+tests_tools_burst_LDADD = libccdtg.la
 tests_tools_describe_LDADD = $(DAEMON_LIBS)
-check_DATA = tests/tools/describe
+check_DATA = $(EXTRA_PROGRAMS)
 CLEANFILES += $(EXTRA_PROGRAMS)
 
 .PHONY: regenerate

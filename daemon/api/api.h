@@ -1,6 +1,9 @@
 /* JSON-RPC 2.0 over any transport. See docs/protocol.md. */
 #pragma once
 
+#include <stdio.h>
+
+#include "daemon/api/tokens.h"
 #include "daemon/control/control.h"
 
 #define MAX_MESSAGE_BYTES ((size_t)1024 * 1024)
@@ -17,15 +20,34 @@ struct transport {
     size_t (*backlog)(void *context);
 };
 
+/* Whom a transport leads to. */
+struct peer {
+    enum role role;  /* before any token */
+    char name[64];   /* for others to see */
+    char origin[48]; /* wrong tokens are counted by this */
+    bool passing;    /* it is there for one request */
+};
+
 struct api *api_open(struct control *control);
 /* After its sessions. */
 void api_close(struct api *api);
 
+/* Connections whose token has gone, or has changed its role, follow at once. */
+bool api_read_tokens(struct api *api, const char *path, struct error *error);
+/* Calls do this themselves; it is for those who wait for the event. */
+void api_expire_lock(struct api *api);
+void api_print_metrics(struct api *api, FILE *out);
+
 /* The OpenRPC document. */
 json_object *api_describe(void);
 
-struct session *session_open(struct api *api, const struct transport *transport);
+struct session *session_open(struct api *api, const struct transport *transport,
+                             const struct peer *peer);
 void session_close(struct session *session);
+bool session_authenticate(struct session *session, const char *token, struct error *error);
+enum role session_role(const struct session *session);
+/* The client will send no more, so it needs the lock no more. */
+void session_end_input(struct session *session);
 
 /* The text must end in a zero byte at `length`. The reply may come at once, later, or never. */
 void session_handle(struct session *session, const char *text, size_t length);

@@ -1,7 +1,7 @@
 #include "daemon/api/method.h"
 
 const char *const event_names[] = {"state", "settings", "shot.armed", "shot.frame", "shot.ended",
-                                   "fault", "gap",      "field",      NULL};
+                                   "fault", "gap",      "lock",       "field",      NULL};
 
 static bool is_subscribed(const struct session *session, enum event_type type)
 {

@@ -12,12 +12,21 @@ struct api {
     struct control *control;
     LIST_HEAD(, session) sessions;
     TAILQ_HEAD(, call) waiting;
+    struct tokens tokens;
+    struct lock {
+        struct session *holder; /* or NULL */
+        char name[160];
+        int64_t until_ns;
+    } lock;
 };
 
 struct session {
     LIST_ENTRY(session) link;
     struct api *api;
     struct transport transport;
+    struct peer peer;
+    struct token token; /* with no role, if it has given none */
+    enum role role;
     unsigned subscribed; /* bit n: enum event_type n */
     int64_t seq, lost;
     size_t waiting;
@@ -52,7 +61,7 @@ struct method {
 /* Each ends with {0}. */
 extern const struct method status_methods[], camera_methods[], shot_methods[], gpo_methods[],
     register_methods[], wave_methods[], event_methods[], sim_methods[], discover_methods[],
-    loading_methods[];
+    loading_methods[], access_methods[];
 extern const struct method *const method_groups[];
 
 #define OBJECT_OF(...) (&(const struct schema){NULL, SCHEMA_OBJECT, MEMBERS(__VA_ARGS__)})
@@ -72,6 +81,20 @@ extern const char *const event_names[];
         "truncated", SCHEMA_BOOL, .summary = "More writes would follow those listed." \
     }
 
+/* access.c */
+extern const struct schema lock_members[];
+#define LOCK_MEMBER \
+    { \
+        "lock", SCHEMA_OBJECT, "`holder` and `ttl`; null if no one holds it.", NULLABLE, \
+            .members = lock_members \
+    }
+enum role access_role(const char *method);
+/* Before anything else: a stranger learns nothing, not even which methods there are. */
+bool access_check_known(const struct session *session, const char *method, struct error *error);
+bool access_check(const struct call *call, const char *method, struct error *error);
+json_object *access_describe_lock(struct api *api);
+void access_drop_lock(struct session *session);
+
 /* change.c: a handler changes the plan between these two. In a dry run it is a copy. */
 struct plan *change_begin(struct call *call);
 void change_end(struct call *call);
@@ -89,6 +112,7 @@ enum event_type {
     EVENT_SHOT_ENDED,
     EVENT_FAULT,
     EVENT_GAP,
+    EVENT_LOCK,
     EVENT_FIELD,
 };
 

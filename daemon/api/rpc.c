@@ -7,15 +7,17 @@
 
 enum { MAX_BATCH = 256, MAX_WAITING = 256 };
 
-const struct method *const method_groups[] = {
-    discover_methods, status_methods, camera_methods, loading_methods, shot_methods, gpo_methods,
-    register_methods, wave_methods,   event_methods,  sim_methods,     NULL};
+const struct method *const method_groups[] = {discover_methods, access_methods,   status_methods,
+                                              camera_methods,   loading_methods,  shot_methods,
+                                              gpo_methods,      register_methods, wave_methods,
+                                              event_methods,    sim_methods,      NULL};
 
 static const int error_codes[ERROR_KINDS] = {
-    [ERROR_PARSE] = -32700,   [ERROR_REQUEST] = -32600,     [ERROR_METHOD] = -32601,
-    [ERROR_INVALID] = -32602, [ERROR_UNSUPPORTED] = -32001, [ERROR_BUSY] = -32002,
-    [ERROR_STATE] = -32003,   [ERROR_NOT_FOUND] = -32004,   [ERROR_UNCONFIRMED] = -32005,
-    [ERROR_FAULT] = -32006,   [ERROR_IO] = -32007,          [ERROR_LIMIT] = -32008,
+    [ERROR_PARSE] = -32700,        [ERROR_REQUEST] = -32600,     [ERROR_METHOD] = -32601,
+    [ERROR_INVALID] = -32602,      [ERROR_UNSUPPORTED] = -32001, [ERROR_BUSY] = -32002,
+    [ERROR_STATE] = -32003,        [ERROR_NOT_FOUND] = -32004,   [ERROR_UNCONFIRMED] = -32005,
+    [ERROR_FAULT] = -32006,        [ERROR_IO] = -32007,          [ERROR_LIMIT] = -32008,
+    [ERROR_UNAUTHORIZED] = -32009, [ERROR_FORBIDDEN] = -32010,   [ERROR_LOCKED] = -32011,
 };
 
 /* The answer to one message. It goes when the last of its calls is done. */
@@ -195,7 +197,8 @@ static const struct method *find_method(const char *name, struct error *error)
 
 static bool run(struct call *call, const char *name, json_object *params, struct error *error)
 {
-    const struct method *method = find_method(name, error);
+    const struct method *method =
+        access_check_known(call->session, name, error) ? find_method(name, error) : NULL;
     bool positional = json_object_is_type(params, json_type_array);
 
     if (!method)
@@ -212,7 +215,8 @@ static bool run(struct call *call, const char *name, json_object *params, struct
     call->params = node_of_request(given);
     call->dry_run = get_bool(&call->params, "dry_run", false);
 
-    bool ok = schema_check(method->params, &call->params, error) && method->run(call, error);
+    bool ok = access_check(call, name, error) &&
+              schema_check(method->params, &call->params, error) && method->run(call, error);
     json_object_put(given);
     call->params.json = NULL;
     return ok;
@@ -306,12 +310,15 @@ void session_handle(struct session *session, const char *text, size_t length)
     json_object_put(message);
 }
 
-struct session *session_open(struct api *api, const struct transport *transport)
+struct session *session_open(struct api *api, const struct transport *transport,
+                             const struct peer *peer)
 {
     struct session *session = must_alloc(1, sizeof *session);
 
     session->api = api;
     session->transport = *transport;
+    session->peer = *peer;
+    session->role = peer->role;
     LIST_INSERT_HEAD(&api->sessions, session, link);
     return session;
 }
@@ -328,8 +335,14 @@ void session_close(struct session *session)
         }
     }
     LIST_REMOVE(session, link);
+    access_drop_lock(session);
     free(session);
     api_watch_fields(api);
+}
+
+void session_end_input(struct session *session)
+{
+    access_drop_lock(session);
 }
 
 bool session_expects_more(const struct session *session)

@@ -129,8 +129,8 @@ static bool shot_abort(struct call *call, struct error *error)
 
 static const struct schema frame_schema = {
     NULL, SCHEMA_OBJECT,
-    MEMBERS({"index", SCHEMA_INTEGER}, {"exposure", SCHEMA_NUMBER}, MOMENT("start", NULL),
-            MOMENT("readout_start", NULL), MOMENT("readout_end", NULL),
+    MEMBERS({"index", SCHEMA_INTEGER}, {"date_obs", SCHEMA_STRING}, {"exposure", SCHEMA_NUMBER},
+            MOMENT("start", NULL), MOMENT("readout_start", NULL), MOMENT("readout_end", NULL),
             {"time_source", SCHEMA_STRING}, {"field", SCHEMA_INTEGER}, {"mode", SCHEMA_STRING},
             {"spoiled", SCHEMA_BOOL}),
     ITEM(NULL, SCHEMA_NUMBER, NULLABLE)};

@@ -130,7 +130,8 @@ static bool status(struct call *call, struct error *error)
     put_string(out, "mode", plan->settings.mode->name);
     put_integer(out, "field", field);
     put(out, "shot", shot ? json_object_new_int64(shot) : NULL);
-    put(out, "lock", NULL);
+    put(out, "lock", access_describe_lock(call->session->api));
+    put_string(out, "role", role_names[call->session->role]);
     put_integer(out, "late_writes", late_writes);
     put_integer(out, "stray_vds", stray_vds);
     put_string(out, "time_source", time_source_name(!plan->sees_vd));
@@ -171,8 +172,8 @@ const struct method status_methods[] = {
                {"fault", SCHEMA_STRING, "In a fault: its cause."},
                {"mode", SCHEMA_STRING, "The live mode."},
                {"field", SCHEMA_INTEGER, "The field in progress, counted from 0."},
-               {"shot", SCHEMA_INTEGER, "The running shot.", NULLABLE},
-               {"lock", SCHEMA_ANY, "Null: no client holds control to itself."},
+               {"shot", SCHEMA_INTEGER, "The running shot.", NULLABLE}, LOCK_MEMBER,
+               {"role", SCHEMA_STRING, "Of this connection."},
                {"late_writes", SCHEMA_INTEGER, "Fields whose writes were late."},
                {"stray_vds", SCHEMA_INTEGER, "VD edges that came off their time."},
                {"time_source", SCHEMA_STRING, CHOICES("vd", "estimated")},

@@ -82,6 +82,7 @@ static void end_record(struct control *control, struct shot_record *record, cons
 
     control_unlock(control);
     record->ended = true;
+    control->shots_ended[note->end.outcome]++;
     record->outcome = note->end.outcome;
     if (note->end.reason)
         record->reason = must_format("%s", by_fault ? fault.message : note->end.reason);
@@ -92,6 +93,7 @@ static void take_in(struct control *control, const struct note *note)
     struct shot_record *record = shot_log_find(&control->shots, note->shot);
     struct news news = {note, record, NULL};
 
+    control->faults += note->kind == NOTE_FAULT;
     if (note->kind == NOTE_FAULT)
         log_line(LOG_ERR, "fault: %s", control->runner->fault.message);
     else if (note->kind == NOTE_LATE)

@@ -25,6 +25,7 @@ struct control {
     struct field_thread *thread;
     int64_t manual_utc_offset_ns;
     struct shot_log shots;
+    int64_t shots_ended[OUTCOME_INTERRUPTED + 1], faults;
     void (*on_news)(void *context, const struct news *news);
     void *context;
 };

@@ -201,10 +201,22 @@ static bool count_to_edge(struct runner *runner, int64_t edge_ns)
     return true;
 }
 
+static void note_latency(struct latencies *latencies, int64_t ns)
+{
+    size_t bucket = 0;
+
+    while (bucket + 1 < LATENCY_BUCKETS && ns > latency_bound_ns(bucket))
+        bucket++;
+    latencies->counts[bucket]++;
+    latencies->sum_ns += max64(ns, 0);
+}
+
 static bool on_vd(struct runner *runner, int64_t edge_ns, struct error *error)
 {
     pthread_mutex_lock(&runner->lock);
     bool began = edge_ns >= runner->echo_until_ns && count_to_edge(runner, edge_ns);
+    if (began)
+        note_latency(&runner->latencies, board_now(runner->board) - edge_ns);
     pthread_mutex_unlock(&runner->lock);
 
     return !began || serve_field(runner, error);

@@ -11,6 +11,18 @@
 
 #define RUNNER_NOTES 512
 
+#define LATENCY_BUCKETS 12
+
+/* Each bucket reaches twice as far as the one before, and the last has all the rest. */
+static inline int64_t latency_bound_ns(size_t bucket)
+{
+    return INT64_C(25000) << bucket;
+}
+
+struct latencies {
+    int64_t counts[LATENCY_BUCKETS], sum_ns;
+};
+
 struct runner {
     struct board *board;
     struct player *player;
@@ -23,6 +35,7 @@ struct runner {
     struct plan *plan;
     int64_t tell_from_field; /* each field from this one on gets a note */
     int64_t late_writes, stray_vds;
+    struct latencies latencies; /* from each VD until its field's steps were ready */
     struct error fault;
 
     struct note notes[RUNNER_NOTES];

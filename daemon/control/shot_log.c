@@ -1,8 +1,10 @@
 #include "daemon/control/shot_log.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "lib/base/json_out.h"
+#include "lib/base/units.h"
 
 static void clear_record(struct shot_record *record)
 {
@@ -51,7 +53,12 @@ const struct frame_record *shot_record_add_frame(struct shot_record *record,
 void put_frame(json_object *out, const struct chip *chip, const struct shot_record *record,
                const struct frame_record *frame)
 {
+    /* FITS takes no zone. */
+    struct label date_obs = utc_label(frame->frame.start_ns + frame->utc_offset_ns);
+
+    date_obs.text[strcspn(date_obs.text, "Z")] = '\0';
     put_integer(out, "index", frame->frame.index);
+    put_string(out, "date_obs", date_obs.text);
     put_seconds(out, "exposure", frame->frame.exposure_ns);
     put_moment(out, "start", frame->frame.start_ns, frame->utc_offset_ns);
     put_moment(out, "readout_start", frame->frame.readout_start_ns, frame->utc_offset_ns);

@@ -6,15 +6,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_CONNECTIONS = 256 };
+#include "daemon/net/tls.h"
+
+/* A stranger is a connection that has no role yet. */
+enum { MAX_CONNECTIONS = 256, MAX_STRANGERS = 32, STRANGER_BYTES = 4096, STRANGER_SECONDS = 10 };
 
 struct connection {
     LIST_ENTRY(connection) link;
     struct connections *all;
     struct bufferevent *stream;
     struct session *session;
-    size_t searched; /* so much of the input has no line end */
-    bool discarding; /* the rest of a line that was too long */
+    struct event *patience; /* of a stranger */
+    size_t searched;        /* so much of the input has no line end */
+    bool discarding;        /* the rest of a line that was too long */
     bool input_ended;
 };
 
@@ -22,9 +26,16 @@ static void close_connection(struct connection *connection)
 {
     LIST_REMOVE(connection, link);
     connection->all->count--;
+    if (connection->patience)
+        event_free(connection->patience);
     session_close(connection->session);
     bufferevent_free(connection->stream);
     free(connection);
+}
+
+static bool is_stranger(const struct connection *connection)
+{
+    return session_role(connection->session) == ROLE_NONE;
 }
 
 static size_t backlog(void *context)
@@ -73,10 +84,12 @@ static bool take_line(struct connection *connection)
     ev_ssize_t end = find_line_end(connection, input);
     size_t length = end < 0 ? evbuffer_get_length(input) : (size_t)end;
 
-    if (length > MAX_MESSAGE_BYTES && !connection->discarding) {
+    size_t most = is_stranger(connection) ? STRANGER_BYTES : MAX_MESSAGE_BYTES;
+    if (length > most && !connection->discarding) {
         struct error error;
 
-        error_set(&error, ERROR_LIMIT, "a message can be up to %zu bytes", MAX_MESSAGE_BYTES);
+        error_set(&error, ERROR_LIMIT, "a message can be up to %zu bytes%s", most,
+                  is_stranger(connection) ? " before auth" : "");
         session_refuse(connection->session, &error);
         connection->discarding = true;
     }
@@ -102,6 +115,9 @@ static void serve(struct connection *connection)
 {
     while (backlog(connection) < MAX_BACKLOG_BYTES && take_line(connection))
         ;
+    if (connection->input_ended &&
+        evbuffer_get_length(bufferevent_get_input(connection->stream)) == 0)
+        session_end_input(connection->session);
     if (!connection->input_ended && backlog(connection) < MAX_BACKLOG_BYTES)
         bufferevent_enable(connection->stream, EV_READ);
     else if (!connection->input_ended)
@@ -154,22 +170,50 @@ static void close_abandoned(struct connections *all)
 
 static void flush_and_close(struct connection *connection)
 {
-    struct evbuffer *output = bufferevent_get_output(connection->stream);
-
-    evbuffer_unfreeze(output, 1);
-    evbuffer_write(output, bufferevent_getfd(connection->stream));
+    stream_flush(connection->stream);
     close_connection(connection);
 }
 
-void connections_add(struct connections *all, struct bufferevent *stream)
+static void on_patience_over(int fd, short what, void *context)
+{
+    struct connection *connection = context;
+    struct error error;
+
+    (void)fd;
+    (void)what;
+    if (!is_stranger(connection))
+        return;
+    error_set(&error, ERROR_UNAUTHORIZED, "no valid token came within %d s", STRANGER_SECONDS);
+    session_refuse(connection->session, &error);
+    flush_and_close(connection);
+}
+
+/* The oldest gives way, so that idle strangers cannot lock users out. */
+static void limit_strangers(struct connections *all)
+{
+    struct connection *each, *oldest = NULL;
+    size_t count = 0;
+
+    LIST_FOREACH (each, &all->list, link) {
+        if (is_stranger(each)) {
+            oldest = each;
+            count++;
+        }
+    }
+    if (count >= MAX_STRANGERS)
+        close_connection(oldest);
+}
+
+void connections_add(struct connections *all, struct bufferevent *stream, const struct peer *peer)
 {
     struct connection *connection = must_alloc(1, sizeof *connection);
 
     close_abandoned(all);
+    limit_strangers(all);
     connection->all = all;
     connection->stream = stream;
     connection->session =
-        session_open(all->api, &(struct transport){connection, send_line, backlog});
+        session_open(all->api, &(struct transport){connection, send_line, backlog}, peer);
     LIST_INSERT_HEAD(&all->list, connection, link);
     if (++all->count > MAX_CONNECTIONS) {
         struct error error;
@@ -179,6 +223,11 @@ void connections_add(struct connections *all, struct bufferevent *stream)
         flush_and_close(connection);
         return;
     }
+    /* It goes on ticking, since a token can be withdrawn. */
+    if (is_stranger(connection) &&
+        (connection->patience =
+             event_new(bufferevent_get_base(stream), -1, EV_PERSIST, on_patience_over, connection)))
+        evtimer_add(connection->patience, &(struct timeval){.tv_sec = STRANGER_SECONDS});
     bufferevent_setcb(stream, on_input, on_drained, on_end, connection);
     bufferevent_enable(stream, EV_READ);
 }

@@ -15,7 +15,7 @@ struct connections {
 };
 
 /* Takes the stream over. Past the limit, it tells the client so and closes it. */
-void connections_add(struct connections *all, struct bufferevent *stream);
+void connections_add(struct connections *all, struct bufferevent *stream, const struct peer *peer);
 
 /* Sends what can still be sent without waiting, and closes them all. */
 void connections_close(struct connections *all);

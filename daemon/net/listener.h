@@ -1,14 +1,14 @@
-/* The Unix socket. */
+/* Accepts clients of the protocol on a Unix or TCP socket. */
 #pragma once
 
 #include <event2/event.h>
 
 #include "daemon/net/connection.h"
+#include "daemon/net/tls.h"
 
 struct listener;
 
-/* Replaces a socket that a dead daemon left, and refuses a live one. Accepts no one yet. */
-struct listener *listener_open(const char *path, struct error *error);
-bool listener_start(struct listener *listener, struct event_base *base, struct connections *all,
-                    struct error *error);
+/* The socket stays the caller's. `tls` may be NULL. */
+struct listener *listener_start(int fd, SSL_CTX *tls, struct event_base *base,
+                                struct connections *all, struct error *error);
 void listener_close(struct listener *listener);

@@ -17,6 +17,9 @@ const char *const error_kind_names[ERROR_KINDS] = {
     [ERROR_FAULT] = "fault",
     [ERROR_IO] = "io",
     [ERROR_LIMIT] = "limit",
+    [ERROR_UNAUTHORIZED] = "unauthorized",
+    [ERROR_FORBIDDEN] = "forbidden",
+    [ERROR_LOCKED] = "locked",
 };
 
 void error_set(struct error *error, enum error_kind kind, const char *format, ...)

@@ -18,6 +18,9 @@ enum error_kind {
     ERROR_FAULT,
     ERROR_IO,
     ERROR_LIMIT,
+    ERROR_UNAUTHORIZED,
+    ERROR_FORBIDDEN,
+    ERROR_LOCKED,
     ERROR_KINDS
 };
 

@@ -1,4 +1,5 @@
 #include "lib/camera/limits.h"
+#include "lib/camera/listen.h"
 
 #define LINE_MEMBERS \
     {"line", SCHEMA_STRING, .summary = "The line's name, as gpioinfo prints it."}, \
@@ -93,5 +94,4 @@ const struct schema camera_schema = {
                  {"speed", SCHEMA_FREQUENCY, "10MHz, or half the pixel clock, if absent.",
                   RANGE(1e4, 1e8)})},
         {"gpio", SCHEMA_OBJECT, "The host's lines; each is optional.", .members = lines},
-        {"listen", SCHEMA_OBJECT,
-         MEMBERS({"unix", SCHEMA_STRING, .summary = "The path of the socket."})})};
+        {"listen", SCHEMA_OBJECT, .members = listen_members})};

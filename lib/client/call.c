@@ -8,7 +8,7 @@
 
 enum { MOST_QUEUED_EVENTS = 4096 };
 
-static const char *string_in(json_object *object, const char *key)
+const char *string_in(json_object *object, const char *key)
 {
     json_object *value = json_object_object_get(object, key);
 

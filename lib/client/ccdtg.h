@@ -41,8 +41,10 @@ struct ccdtg *ccdtg_new(void);
 void ccdtg_free(struct ccdtg *camera);
 
 /*
- * The address is "unix:PATH", or a plain path. For NULL: $CCDTG_CONNECT if that is set; otherwise
- * this user's own daemon, and then the system's.
+ * The address is the path of a connection file or of a socket, "unix:PATH", or, with the token in
+ * $CCDTG_TOKEN, "tcp://HOST[:PORT]" or "tls://HOST[:PORT]". For NULL: $CCDTG_CONNECT if that is
+ * set; otherwise this user's own daemon, and then the system's. A wrong certificate is
+ * -EKEYREJECTED.
  */
 int ccdtg_connect(struct ccdtg *camera, const char *address);
 

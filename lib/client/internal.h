@@ -1,6 +1,7 @@
 #pragma once
 
 #include <json.h>
+#include <openssl/ssl.h>
 
 #include "lib/client/ccdtg.h"
 
@@ -8,6 +9,7 @@
 
 struct ccdtg {
     int socket;    /* or -1 */
+    SSL *tls;      /* or NULL */
     int queued_fd; /* readable while events are queued */
     int poll_fd;   /* an epoll set of those two */
     int timeout_ms;
@@ -36,7 +38,16 @@ int stream_fill(struct ccdtg *camera, int64_t deadline);
 int stream_take(struct ccdtg *camera, json_object **message);
 void stream_close(struct ccdtg *camera);
 
-/* call.c. It takes the parameters over. */
+int stream_write(struct ccdtg *camera, const char *text, size_t length, int64_t deadline);
+int stream_read_cipher(struct ccdtg *camera, int64_t deadline);
+
+/* tls.c. With no pin, the system's authorities must vouch for the host. */
+int tls_begin(struct ccdtg *camera, const char *host, const char *pin, int64_t deadline);
+int tls_flush(struct ccdtg *camera, int64_t deadline);
+
+/* call.c: a member that is a string, or else "". */
+const char *string_in(json_object *object, const char *key);
+/* It takes the parameters over. */
 int client_call(struct ccdtg *camera, const char *method, json_object *params, int timeout_ms,
                 struct ccdtg_reply **result);
 

@@ -1,16 +1,15 @@
 #include <errno.h>
+#include <openssl/err.h>
 #include <poll.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "lib/client/internal.h"
-#include "lib/client/socket_path.h"
-
-#define UNIX_SCHEME "unix:"
 
 /* A record of 10000 frames has about 5 MB. */
 enum { LONGEST_MESSAGE = 32 * 1024 * 1024, READ_BYTES = 16384 };
@@ -35,6 +34,8 @@ void stream_close(struct ccdtg *camera)
     epoll_ctl(camera->poll_fd, EPOLL_CTL_DEL, camera->socket, NULL);
     close(camera->socket);
     camera->socket = -1;
+    SSL_free(camera->tls);
+    camera->tls = NULL;
     camera->input_length = camera->searched = 0;
     /* Whoever polls must learn of it. */
     eventfd_write(camera->queued_fd, 1);
@@ -44,52 +45,6 @@ static int lose(struct ccdtg *camera, const char *why)
 {
     stream_close(camera);
     return client_fail(camera, ENOTCONN, "the connection to ccdtgd was lost: %s", why);
-}
-
-static int connect_to(struct ccdtg *camera, const char *path)
-{
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    struct epoll_event readable = {.events = EPOLLIN};
-    /* A Unix socket's connect() waits by this while the daemon's queue is full. */
-    struct timeval patience = {camera->timeout_ms / 1000, camera->timeout_ms % 1000 * 1000L + 1};
-
-    if (strlen(path) >= sizeof address.sun_path)
-        return client_fail(camera, ENAMETOOLONG, "the socket's path is too long: %s", path);
-    memcpy(address.sun_path, path, strlen(path));
-
-    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (fd >= 0 &&
-        (camera->timeout_ms < 0 ||
-         setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) == 0) &&
-        TEMP_FAILURE_RETRY(connect(fd, (struct sockaddr *)&address, sizeof address)) == 0 &&
-        epoll_ctl(camera->poll_fd, EPOLL_CTL_ADD, fd, &readable) == 0) {
-        camera->socket = fd;
-        return 0;
-    }
-
-    int cause = errno == EAGAIN ? ETIMEDOUT : errno;
-    if (fd >= 0)
-        close(fd);
-    return client_fail(camera, cause, "cannot reach ccdtgd at %s: %s", path,
-                       strerrordesc_np(cause));
-}
-
-int ccdtg_connect(struct ccdtg *camera, const char *address)
-{
-    struct socket_path own;
-
-    stream_close(camera);
-    if (!address)
-        address = secure_getenv("CCDTG_CONNECT");
-    if (!address || !*address)
-        return own_socket_path(&own, false) && connect_to(camera, own.text) == 0
-                   ? 0
-                   : connect_to(camera, SYSTEM_SOCKET);
-    if (strncmp(address, UNIX_SCHEME, strlen(UNIX_SCHEME)) == 0)
-        return connect_to(camera, address + strlen(UNIX_SCHEME));
-    if (strstr(address, "://"))
-        return client_fail(camera, EINVAL, "an address is unix:PATH, not %s", address);
-    return connect_to(camera, address);
 }
 
 static int await(struct ccdtg *camera, short events, int64_t deadline)
@@ -107,7 +62,7 @@ static int await(struct ccdtg *camera, short events, int64_t deadline)
     return ready ? 0 : client_fail(camera, ETIMEDOUT, "ccdtgd did not answer in time");
 }
 
-static int send_all(struct ccdtg *camera, const char *text, size_t length, int64_t deadline)
+int stream_write(struct ccdtg *camera, const char *text, size_t length, int64_t deadline)
 {
     while (length > 0) {
         ssize_t sent = send(camera->socket, text, length, MSG_NOSIGNAL | MSG_DONTWAIT);
@@ -136,35 +91,80 @@ int stream_send(struct ccdtg *camera, json_object *message, int64_t deadline)
     if (!text || asprintf(&line, "%s\n", text) < 0)
         return client_fail(camera, ENOMEM, "out of memory");
 
-    int status = send_all(camera, line, strlen(line), deadline);
+    int status = !camera->tls ? stream_write(camera, line, strlen(line), deadline)
+                 : SSL_write(camera->tls, line, (int)strlen(line)) > 0 ? tls_flush(camera, deadline)
+                                                                       : lose(camera, "TLS failed");
     free(line);
     return status;
 }
 
-int stream_fill(struct ccdtg *camera, int64_t deadline)
+static int make_room(struct ccdtg *camera)
 {
-    int status = await(camera, POLLIN, deadline);
+    size_t room = 2 * camera->input_room + READ_BYTES;
 
-    if (status < 0)
-        return status;
     if (camera->input_length > LONGEST_MESSAGE)
         return lose(camera, "it sent a line of more than 32 MiB");
-    if (camera->input_room - camera->input_length < READ_BYTES) {
-        size_t room = 2 * camera->input_room + READ_BYTES;
-        char *input = realloc(camera->input, room);
+    if (camera->input_room - camera->input_length >= READ_BYTES)
+        return 0;
 
-        if (!input)
-            return client_fail(camera, ENOMEM, "out of memory");
-        camera->input = input;
-        camera->input_room = room;
-    }
+    char *input = realloc(camera->input, room);
+    if (!input)
+        return client_fail(camera, ENOMEM, "out of memory");
+    camera->input = input;
+    camera->input_room = room;
+    return 0;
+}
 
-    ssize_t got =
-        recv(camera->socket, camera->input + camera->input_length, READ_BYTES, MSG_DONTWAIT);
-    if (got > 0)
-        camera->input_length += (size_t)got;
-    else if (got == 0 || (errno != EAGAIN && errno != EINTR))
+/* Up to READ_BYTES. Gives their count, which may be 0. */
+static int read_some(struct ccdtg *camera, char *bytes, int64_t deadline)
+{
+    int status = await(camera, POLLIN, deadline);
+    if (status < 0)
+        return status;
+
+    ssize_t got = recv(camera->socket, bytes, READ_BYTES, MSG_DONTWAIT);
+    if (got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR))
         return lose(camera, got == 0 ? "it was closed" : strerrordesc_np(errno));
+    return got < 0 ? 0 : (int)got;
+}
+
+int stream_read_cipher(struct ccdtg *camera, int64_t deadline)
+{
+    char bytes[READ_BYTES];
+    int got = read_some(camera, bytes, deadline);
+
+    if (got > 0 && BIO_write(SSL_get_rbio(camera->tls), bytes, got) != got)
+        return lose(camera, "out of memory");
+    return got < 0 ? got : 0;
+}
+
+/* All that has come, since polling the socket would not show what is left inside OpenSSL. */
+static int decipher(struct ccdtg *camera)
+{
+    int status, got = 0;
+
+    ERR_clear_error();
+    while ((status = make_room(camera)) == 0 &&
+           (got = SSL_read(camera->tls, camera->input + camera->input_length, READ_BYTES)) > 0)
+        camera->input_length += (size_t)got;
+    if (status < 0)
+        return status;
+
+    /* After its last words, the daemon closes the socket too. */
+    int why = SSL_get_error(camera->tls, got);
+    return why == SSL_ERROR_WANT_READ || why == SSL_ERROR_ZERO_RETURN ? 0
+                                                                      : lose(camera, "TLS failed");
+}
+
+int stream_fill(struct ccdtg *camera, int64_t deadline)
+{
+    int status = camera->tls ? stream_read_cipher(camera, deadline) : make_room(camera);
+
+    if (status < 0 || camera->tls)
+        return status < 0 ? status : decipher(camera);
+    if ((status = read_some(camera, camera->input + camera->input_length, deadline)) < 0)
+        return status;
+    camera->input_length += (size_t)status;
     return 0;
 }
 

@@ -8,7 +8,7 @@ import tempfile
 
 from harness import BUILD, CAMERAS, SOURCE
 
-SCHEMAS = ["camera", "sensor", "map", "overlay", "settings"]
+SCHEMAS = ["camera", "sensor", "map", "overlay", "settings", "listen"]
 DIAGRAMS = {
     "shot": "icx282-ad9992.json --mode full --expose 50ms --shutter --strobe=5ms --vsub",
     "lines": "icx282-ad9992.json --mode full --field odd --lines 70-73",
@@ -52,7 +52,8 @@ def table(title, rows):
 def methods_page():
     parts, seen = [HEADING], {}
     for method in json.loads(describe("methods"))["methods"]:
-        parts.append(f"## {method['name']}\n\n{method['summary']}\n")
+        parts.append(f"## {method['name']}\n\n{method['summary']}"
+                     f" Role: `{method['x-role']}`.\n")
         params = [(p["name"], p["schema"], p["required"]) for p in method["params"]]
         members = method["result"]["schema"].get("properties", {})
         result = table("Result", [(name, schema, False) for name, schema in members.items()

@@ -1,17 +1,43 @@
 """Runs the built programs as a user would."""
+import functools
+import importlib
 import json
 import os
 import re
 import socket
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
+
+import jsonschema
 
 SOURCE = Path(os.environ.get("SOURCE_DIR", Path(__file__).parents[2])).resolve()
 BUILD = Path(os.environ.get("BUILD_DIR", ".")).resolve()
 CAMERAS = SOURCE / "etc/cameras"
 PATIENCE_S = 60
+
+sys.path.insert(0, str(SOURCE / "client/python"))
+ccdtg = importlib.import_module("ccdtg")
+
+
+@functools.cache
+def result_schemas():
+    document = json.loads(subprocess.check_output([BUILD / "tests/tools/describe", "methods"]))
+    return {method["name"]: jsonschema.Draft7Validator(method["result"]["schema"])
+            for method in document["methods"]}
+
+
+def validated(method, result):
+    """Every reply that a test's client gets is held against what rpc.discover says."""
+    result_schemas()[method].validate(result)
+    return result
+
+
+plain_call = ccdtg.rpc.Connection.call
+ccdtg.rpc.Connection.call = lambda self, method, *rest: validated(
+    method, plain_call(self, method, *rest))
 
 
 def read_jsonc(path):
@@ -40,10 +66,10 @@ def edges(changes, level):
 
 
 class Client:
-    def __init__(self, path):
-        self.socket = socket.socket(socket.AF_UNIX)
+    def __init__(self, connected):
+        self.socket = connected
         self.socket.settimeout(PATIENCE_S)
-        self.socket.connect(str(path))
+        self.methods = {}
         self.lines = self.socket.makefile("rb")
         self.events = []
 
@@ -52,11 +78,15 @@ class Client:
         self.socket.close()
 
     def send(self, method, request_id=1, **params):
+        self.methods[request_id] = method
         request = {"jsonrpc": "2.0", "id": request_id, "method": method, "params": params}
         self.socket.sendall(json.dumps(request).encode() + b"\n")
 
     def read(self):
-        return json.loads(self.lines.readline())
+        message = json.loads(self.lines.readline())
+        if "result" in message and message["id"] in self.methods:
+            validated(self.methods[message["id"]], message["result"])
+        return message
 
     def reply(self):
         while "method" in (message := self.read()):
@@ -92,10 +122,10 @@ class Case(unittest.TestCase):
         (self.folder / "camera.json").write_text(json.dumps(camera))
         return self.folder / "camera.json"
 
-    def spawn(self, program, *arguments, env=None, **streams):
+    def spawn(self, program, *arguments, env=None, through=(), **streams):
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE,
                    "stdin": subprocess.DEVNULL, **streams}
-        process = subprocess.Popen([BUILD / program, *map(str, arguments)], text=True,
+        process = subprocess.Popen([*through, BUILD / program, *map(str, arguments)], text=True,
                                    env={**self.env, **(env or {})}, cwd=self.folder, **streams)
         self.addCleanup(process.__exit__, None, None, None)
         self.addCleanup(process.kill)
@@ -113,8 +143,8 @@ class Case(unittest.TestCase):
     def ctl_json(self, *arguments):
         return json.loads(self.ctl("--json", *arguments))
 
-    def start_daemon(self, *arguments, env=None):
-        self.daemon = self.spawn("ccdtgd", *arguments, env=env)
+    def start_daemon(self, *arguments, **options):
+        self.daemon = self.spawn("ccdtgd", *arguments, **options)
         self.assertIn(f"listening on {self.path}", self.daemon.stderr.readline())
         self.addCleanup(self.stop_daemon, self.daemon)
 
@@ -128,6 +158,8 @@ class Case(unittest.TestCase):
             self.assertEqual(daemon.returncode, 0, log)
 
     def connect(self):
-        client = Client(self.path)
+        link = socket.socket(socket.AF_UNIX)
+        link.connect(str(self.path))
+        client = Client(link)
         self.addCleanup(client.close)
         return client

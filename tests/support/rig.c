@@ -40,6 +40,14 @@ static void on_breach(void *context, int64_t tick, const char *rule)
                  rule);
 }
 
+void rig_become(struct rig *rig, enum role role)
+{
+    if (rig->session)
+        session_close(rig->session);
+    rig->session = session_open(rig->api, &(struct transport){rig, on_message, backlog},
+                                &(struct peer){role, "the rig"});
+}
+
 struct rig *rig_open(const char *camera_file, const char *state_dir, bool running)
 {
     struct rig *rig = must_alloc(1, sizeof *rig);
@@ -58,7 +66,7 @@ struct rig *rig_open(const char *camera_file, const char *state_dir, bool runnin
         &(struct control_setup){rig->plan, &rig->board.board, true, true, state_dir}, &error);
     assert_non_null(rig->control);
     rig->api = api_open(rig->control);
-    rig->session = session_open(rig->api, &(struct transport){rig, on_message, backlog});
+    rig_become(rig, ROLE_ADMIN);
     rig->replies = json_object_new_array();
     rig->events = json_object_new_array();
     if (running) {

@@ -32,6 +32,9 @@ struct rig *rig_example(const char *sensor, const char *chip);
 /* Fails the test if the simulator reported a breach, or if the shadow differs from the chip. */
 void rig_close(struct rig *rig);
 
+/* Goes on in a new connection, which has that role before any token. */
+void rig_become(struct rig *rig, enum role role);
+
 /* The reply to a raw message, or NULL. Here and below, ' stands for ". */
 json_object *rig_send(struct rig *rig, const char *text);
 

@@ -8,6 +8,9 @@ libsupport_a_SOURCES = \
 	tests/support/scratch.c tests/support/scratch.h \
 	tests/support/unit.h
 
+check_PROGRAMS += tests/unit/access
+tests_unit_access_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += tests/unit/ad9991_words
 tests_unit_ad9991_words_LDADD = $(UNIT_LIBS)
 

@@ -1,0 +1,128 @@
+"""A camera. Results are the protocol's own objects, as dictionaries."""
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, Union
+
+from . import link
+from .errors import ConnectionLost, Locked, ShotFailed
+from .rpc import Connection, Record
+
+Duration = Union[float, str]
+
+
+class Camera:
+    """One thread at a time may use it. Make one with connect()."""
+
+    def __init__(self, connection: Connection, timeout: float | None) -> None:
+        self._connection = connection
+        self.timeout = timeout
+
+    def __enter__(self) -> Camera:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """A running shot goes on."""
+        self._connection.close()
+
+    def call(self, method: str, /, **params: Any) -> Record:
+        """Any method of the protocol. Parameters that are None are left out."""
+        return self._call(method, params, self.timeout)
+
+    def _call(self, method: str, params: Record, timeout: float | None) -> Record:
+        given = {key: value for key, value in params.items() if value is not None}
+        return self._connection.call(method, given, timeout)
+
+    def info(self) -> Record:
+        return self.call("info")
+
+    def status(self) -> Record:
+        return self.call("status")
+
+    def power(self, state: str, level: int | None = None) -> Record:
+        return self.call("power.set", state=state, level=level)
+
+    def mode(self, mode: str) -> Record:
+        return self.call("mode.set", mode=mode)
+
+    def get(self) -> Record:
+        return self.call("settings.get")
+
+    def set(self, **settings: Duration) -> Record:
+        """Changes them in one frame, and returns the values that the chip really makes."""
+        return self.call("settings.set", **settings)
+
+    def start(self, exposure: Duration, **options: Any) -> Record:
+        """Starts a shot, with the parameters of shot.start, and returns its timing at once."""
+        return self.call("shot.start", exposure=exposure, **options)
+
+    def shot(self, shot: int | None = None) -> Record:
+        """The record so far of that shot, or of the latest."""
+        return self.call("shot.get", shot=shot)
+
+    def wait(self, shot: int | None = None, timeout: float | None = None) -> Record:
+        return self._call("shot.wait", {"shot": shot}, timeout)
+
+    def finish(self, shot: int | None = None) -> Record:
+        return self.call("shot.finish", shot=shot)
+
+    def abort(self, shot: int | None = None) -> Record:
+        return self.call("shot.abort", shot=shot)
+
+    def expose(self, exposure: Duration, **options: Any) -> list[Record]:
+        """Takes a shot and returns its frames, or raises ShotFailed. Ctrl-C aborts it."""
+        if exposure == "bulb" or options.get("count") == 0 or options.get("dry_run"):
+            raise ValueError("such a shot does not end by itself; use start()")
+        shot = self.start(exposure, **options)["shot"]
+        try:
+            record = self.wait(shot)
+        except KeyboardInterrupt:
+            self.abort(shot)
+            raise
+        frames: list[Record] = record["frames"]
+        if record["outcome"] != "completed":
+            why = f": {record['reason']}" if "reason" in record else ""
+            raise ShotFailed(f"shot {shot} {record['outcome']}{why}", record)
+        if any(frame["spoiled"] for frame in frames):
+            raise ShotFailed(f"shot {shot} has spoiled frames", record)
+        return frames
+
+    @contextmanager
+    def lock(self, name: str | None = None, ttl: Duration | None = None) -> Iterator[None]:
+        """Holds the control lock for a `with` block."""
+        self.call("lock.acquire", name=name, ttl=ttl)
+        try:
+            yield
+        finally:
+            with suppress(ConnectionLost, Locked):
+                self.call("lock.release")
+
+    def events(self, *types: str, timeout: float | None = None) -> Iterator[Record]:
+        """Subscribes at once; with no types, to all but `field`. The timeout is for each event."""
+        self.call("events.subscribe", types=list(types) or None)
+        return iter(lambda: self._connection.next_event(timeout), None)
+
+
+def connect(where: str | os.PathLike[str] | None = None, *, token: str | None = None,
+            timeout: float | None = 10) -> Camera:
+    """`where` is a connection file or an address; if absent, $CCDTG_CONNECT or the local daemon."""
+    to = link.find(where, token)
+    camera = Camera(Connection(link.open_link(to, timeout)), timeout)
+    try:
+        if to.token:
+            camera.call("auth", token=to.token)
+    except BaseException:
+        camera.close()
+        raise
+    return camera
+
+
+def fits_header(frame: Record) -> Record:
+    """A frame's record as FITS keywords. The gain is in decibels."""
+    return {"DATE-OBS": frame["date_obs"], "TIMESYS": "UTC", "EXPTIME": frame["exposure"],
+            "GAIN": frame["gain_db"], "READMODE": frame["mode"]}

@@ -1,0 +1,127 @@
+#include "daemon/endpoints.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "daemon/log/log.h"
+#include "daemon/net/address.h"
+#include "daemon/net/unix_socket.h"
+#include "lib/client/socket_path.h"
+#include "lib/client/tcp.h"
+
+static bool add(struct endpoints *all, int fd, bool is_http)
+{
+    if (fd >= 0)
+        all->at[all->count++] = (struct endpoint){fd, is_http};
+    return fd >= 0;
+}
+
+static bool open_unix(struct endpoints *all, const struct options *options,
+                      const struct camera *camera, struct error *error)
+{
+    const char *path = options->socket ? options->socket : camera->socket;
+    struct socket_path own;
+
+    if (!path && !options->sim && geteuid() == 0)
+        path = SYSTEM_SOCKET;
+    if (!path && !own_socket_path(&own, true))
+        return failure(error, ERROR_IO,
+                       "the folder of %s is not this user's alone; choose a path with --socket",
+                       own.text);
+    if (!add(all, unix_listen(path ? path : own.text, error), false))
+        return false;
+    all->own_path = must_format("%s", path ? path : own.text);
+    return true;
+}
+
+static bool check_protection(const struct endpoints *all, int fd, const struct camera *camera,
+                             struct error *error)
+{
+    if (!all->listen.token_file)
+        return failure(error, ERROR_INVALID,
+                       "%s needs tokens: run 'ccdtgctl setup %s', or give --token-file",
+                       socket_name(fd).text, camera->document->file);
+    return all->tls || all->listen.allow_plaintext || socket_is_loopback(fd) ||
+           failure(error, ERROR_INVALID,
+                   "%s reaches beyond this machine, so it needs TLS: run 'ccdtgctl setup %s', or "
+                   "give listen.certificate and "
+                   "listen.key; or, where anyone on the network may read the tokens, put "
+                   "\"allow_plaintext\": true under listen",
+                   socket_name(fd).text, camera->document->file);
+}
+
+static bool open_tls(struct endpoints *all, struct error *error)
+{
+    const struct listen *listen = &all->listen;
+
+    if (!listen->certificate != !listen->key)
+        return failure(error, ERROR_INVALID,
+                       "listen.certificate and listen.key must be given together");
+    return !listen->key || (all->tls = tls_open(listen->certificate, listen->key, error));
+}
+
+static char *copy(const char *text)
+{
+    return text ? must_format("%s", text) : NULL;
+}
+
+bool endpoints_open(struct endpoints *all, const struct options *options,
+                    const struct camera *camera, struct error *error)
+{
+    struct listen *listen = &all->listen;
+
+    *listen = (struct listen){copy(options->tcp), copy(options->http), copy(options->token_file)};
+    if (!listen_read(camera, listen, error) || !open_tls(all, error) ||
+        !open_unix(all, options, camera, error) ||
+        (listen->tcp && !add(all, tcp_listen(listen->tcp, USUAL_TCP_PORT, error), false)) ||
+        (listen->http && !add(all, tcp_listen(listen->http, USUAL_HTTP_PORT, error), true)))
+        return false;
+    for (const struct endpoint *each = all->at; each < all->at + all->count; each++) {
+        if (socket_is_tcp(each->fd) && !check_protection(all, each->fd, camera, error))
+            return false;
+    }
+    return true;
+}
+
+bool endpoints_read_tokens(struct endpoints *all, struct error *error)
+{
+    return !all->listen.token_file ||
+           api_read_tokens(all->connections.api, all->listen.token_file, error);
+}
+
+bool endpoints_start(struct endpoints *all, struct event_base *base, struct api *api,
+                     struct error *error)
+{
+    static const char *const schemes[2][2] = {{"tcp://", "tls://"}, {"http://", "https://"}};
+
+    all->connections.api = api;
+    if (!endpoints_read_tokens(all, error))
+        return false;
+    for (struct endpoint *each = all->at; each < all->at + all->count; each++) {
+        bool is_tcp = socket_is_tcp(each->fd);
+        SSL_CTX *tls = is_tcp ? all->tls : NULL;
+
+        if (each->is_http
+                ? !(each->http = http_start(each->fd, tls, base, api, error))
+                : !(each->listener = listener_start(each->fd, tls, base, &all->connections, error)))
+            return false;
+        log_line(LOG_INFO, "listening on %s%s", is_tcp ? schemes[each->is_http][tls != NULL] : "",
+                 socket_name(each->fd).text);
+    }
+    return true;
+}
+
+void endpoints_close(struct endpoints *all)
+{
+    connections_close(&all->connections);
+    for (struct endpoint *each = all->at; each < all->at + all->count; each++) {
+        listener_close(each->listener);
+        http_close(each->http);
+        close(each->fd);
+    }
+    if (all->own_path)
+        unlink(all->own_path);
+    free(all->own_path);
+    SSL_CTX_free(all->tls);
+    listen_free(&all->listen);
+}
