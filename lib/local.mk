@@ -15,6 +15,7 @@ libcore_a_SOURCES = \
 	lib/base/text.c lib/base/text.h \
 	lib/base/units.c lib/base/units.h \
 	lib/base/util.c lib/base/util.h \
+	lib/camera/blanking.c \
 	lib/camera/camera.c lib/camera/camera.h \
 	lib/camera/camera_schema.c \
 	lib/camera/edges.c lib/camera/edges.h \

@@ -88,9 +88,12 @@ struct gpio *gpio_open(const struct camera *camera, const char *chip_pattern, st
     gpio->camera = camera;
     glob(chip_pattern, 0, NULL, &paths);
     /* The V-driver first, so that it is off even if another line is missing. */
-    for (int which = LINE_VDRIVER; ok && which >= 0; which--)
-        ok = !camera->lines[which].wired || (find_line(gpio, (enum line)which, &paths, error) &&
-                                             request_line(gpio, (enum line)which, error));
+    for (int i = 0; ok && i < LINE_COUNT; i++) {
+        enum line which = (enum line)((LINE_VDRIVER + i) % LINE_COUNT);
+
+        ok = !camera->lines[which].wired ||
+             (find_line(gpio, which, &paths, error) && request_line(gpio, which, error));
+    }
     globfree(&paths);
     if (ok)
         return gpio;

@@ -40,8 +40,9 @@ static bool read_sensor(struct camera *camera, struct error *error)
 
 static bool check_source(const struct camera *camera, struct error *error)
 {
-    static const char *const only_with[][6] = {
-        {"modes", "gates"}, {"sensor", "parked", "edges", "drive_ma", "h1_blanked", "clock"}};
+    static const char *const only_with[][7] = {
+        {"modes", "gates"},
+        {"sensor", "parked", "edges", "drive_ma", "h1_blanked", "h_clocks", "clock"}};
     bool has_table = camera->table != NULL;
     struct node sensor = node_get(&camera->root, "sensor");
 

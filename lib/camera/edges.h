@@ -18,3 +18,28 @@ int64_t sequence_most_repeats(const struct sequence *sequence);
 /* The pixel of the line, or of the sweep, of a toggle in that repeat; both count from 0. */
 int64_t sequence_pixel(const struct sequence *sequence, int64_t repeat, int64_t toggle);
 int64_t sequence_last_pixel(const struct sequence *sequence);
+
+/* Group 0 is the sequence itself, and the last is number group_count. */
+static inline const struct sequence *sequence_group(const struct sequence *sequence, size_t index)
+{
+    return index ? &sequence->groups[index - 1] : sequence;
+}
+
+/* The group that moves the signal, or else the first. */
+const struct sequence *sequence_group_of(const struct sequence *sequence, size_t signal);
+bool sequence_start_level(const struct sequence *sequence, size_t signal);
+bool sequence_end_level(const struct sequence *sequence, int64_t line, size_t signal);
+
+bool group_moves(const struct sequence *group, size_t signal);
+/* Whether it plays its one pattern once in each line, just as that is written. */
+bool group_runs_once(const struct sequence *group);
+const struct pattern *group_pattern(const struct sequence *group, int64_t line, int64_t repeat);
+
+/* A signal's toggles in one line, or in a sweep. */
+struct course {
+    int64_t count;
+    int64_t last_pixel;   /* or -1 */
+    struct toggles first; /* all of them, if there are no more than it holds */
+};
+
+struct course group_course(const struct sequence *group, int64_t line, size_t signal);

@@ -145,6 +145,7 @@ static bool read_field(struct sensor *sensor, const struct member *entry, struct
     struct field *field = &sensor->fields[sensor->field_count];
     struct node regions = node_get(&entry->node, "regions");
     struct node masks = node_get(&entry->node, "clpob_masks");
+    struct node pblk_masks = node_get(&entry->node, "pblk_masks");
 
     *field = (struct field){.name = entry->key,
                             .node = entry->node,
@@ -158,7 +159,10 @@ static bool read_field(struct sensor *sensor, const struct member *entry, struct
             return false;
     }
     sensor_note_use(sensor, FEATURE_CLPOB_MASKS, &masks);
-    return read_spans(&masks, true, &field->clpob_masks, error) && read_gate(sensor, field, error);
+    sensor_note_use(sensor, FEATURE_PBLK_MASKS, &pblk_masks);
+    return read_spans(&masks, true, &field->clpob_masks, error) &&
+           read_spans(&pblk_masks, true, &field->pblk_masks, error) &&
+           read_gate(sensor, field, error);
 }
 
 static bool find_field(const struct sensor *sensor, const struct node *node,
@@ -302,6 +306,8 @@ void sensor_free(struct sensor *sensor)
         return;
     for (size_t i = 0; i < sensor->field_count; i++)
         free(sensor->fields[i].regions);
+    for (size_t i = 0; i < sensor->sequence_count; i++)
+        free(sensor->sequences[i].groups);
     free(sensor->signals);
     free(sensor->patterns);
     free(sensor->sequences);

@@ -8,6 +8,10 @@
 #define MAX_TOGGLES 16
 #define MAX_REGIONS 16
 #define MAX_ALTERNATION 4
+#define ALTERNATION_CYCLE 12 /* lines after which any alternation has come round */
+#define MAX_GROUPS 4
+#define MAX_LISTED 32
+#define MAX_BURSTS 8 /* in an area, and areas in a line */
 #define MAX_SPANS 8
 #define MAX_MODE_FIELDS 7
 #define MAX_ENTRIES 64 /* patterns, sequences, fields or modes */
@@ -59,6 +63,14 @@ enum feature {
     FEATURE_CLPDM,
     FEATURE_HDIV,
     FEATURE_ZOOM,
+    FEATURE_GROUPS,
+    FEATURE_PATTERN_LIST,
+    FEATURE_INSERTION,
+    FEATURE_FREEZE,
+    FEATURE_LAST_REPEAT,
+    FEATURE_HBLK_GAPS,
+    FEATURE_HBLK_BURSTS,
+    FEATURE_PBLK_MASKS,
     FEATURE_COUNT
 };
 
@@ -75,6 +87,27 @@ struct pattern {
     struct toggles toggles[MAX_SIGNALS];
 };
 
+struct pattern_list {
+    size_t count;
+    const struct pattern *at[MAX_LISTED];
+};
+
+/* Inside the one stop of hblk, and counted from its start: the H clocks run between the toggles. */
+struct hblk_gaps {
+    int64_t length_pixels, repeats;
+    struct toggles toggles[2]; /* on even lines, and on odd ones */
+};
+
+/* Likewise: areas of equal length, in which each H phase makes counted pulses from each start. */
+struct hblk_bursts {
+    int64_t length_pixels;
+    size_t area_count;
+    struct toggles starts;
+    int32_t pulses[2][MAX_BURSTS][MAX_BURSTS]; /* by phase, area and start */
+    size_t odd_areas[MAX_BURSTS];              /* whose pulses each area has on odd lines */
+};
+
+/* A line. Its vertical part is also the first of its groups; the others have only that part. */
 struct sequence {
     const char *name;
     struct node node;
@@ -83,9 +116,19 @@ struct sequence {
     int64_t start_pixel;
     int64_t repeats[MAX_ALTERNATION]; /* line n of the field has repeats[n % alternation] */
     size_t alternation;
-    int64_t multiplier;     /* of the toggles' positions; 0 for none */
-    struct spans holds;     /* the pattern pauses */
+    int64_t multiplier;             /* of the toggles' positions; 0 for none */
+    struct spans holds;             /* the pattern pauses */
+    struct spans freezes;           /* the pattern runs on, and its toggles are lost */
+    struct pattern_list listed[2];  /* if not empty, each repeat's pattern on even and odd lines */
+    const struct pattern *inserted; /* or NULL: plays in place of repeat inserted_at */
+    int64_t inserted_at;
+    int64_t last_length;     /* the last repeat ends here; 0 if it is like the others */
+    int64_t last_toggle;     /* in the last repeat, of each signal that the pattern moves; or 0 */
+    struct sequence *groups; /* beyond the first */
+    size_t group_count;
     struct toggles hblk[2]; /* on even lines, and on odd ones */
+    struct hblk_gaps gaps;
+    struct hblk_bursts bursts;
     struct span clpob, pblk, clpdm, hdiv;
 };
 
@@ -110,6 +153,7 @@ struct field {
     int64_t last_gate_line;       /* a second line with the same pulses, or else gate_line */
     struct sequence gate_pattern; /* toggles that the gate lines have on top of their own */
     struct spans clpob_masks;     /* lines, both ends included */
+    struct spans pblk_masks;
     struct span gates[MAX_SIGNALS];
     int64_t gate_end_pixel; /* the trailing edge of the first gate pulse: exposure ends here */
 };

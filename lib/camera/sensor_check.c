@@ -32,14 +32,66 @@ static bool check_in_line(const struct sequence *sequence, const char *key, int6
                     end, sequence->line_pixels);
 }
 
+/* Levels carry from repeat to repeat, so each pattern must find those that it is written for. */
+static bool check_repeats(const struct sensor *sensor, const struct sequence *group, size_t signal,
+                          struct error *error)
+{
+    bool mixed = group->listed[0].count || group->inserted;
+    bool once = group->alternation == 1 && group->repeats[0] == 1;
+    struct node node = node_get(&group->node, group->inserted ? "insert"
+                                              : mixed         ? "pattern"
+                                                              : "repeats");
+
+    if (!mixed)
+        return once || group->pattern->toggles[signal].count % 2 == 0 ||
+               bad_node(&node, error,
+                        "must be 1: %s has an odd number of toggles in pattern \"%s\"",
+                        sensor->signals[signal].name, group->pattern->name);
+    for (int64_t line = 0; line < (int64_t)group->alternation; line++) {
+        bool level = group->pattern->start[signal];
+
+        for (int64_t repeat = 0; repeat < sequence_repeats(group, line); repeat++) {
+            const struct pattern *pattern = group_pattern(group, line, repeat);
+
+            if (pattern->start[signal] != level)
+                return bad_node(&node, error,
+                                "has \"%s\" begin repeat %" PRId64
+                                " with %s at %d, but it is at %d",
+                                pattern->name, repeat, sensor->signals[signal].name, !level, level);
+            level ^= pattern->toggles[signal].count % 2 == 1;
+        }
+    }
+    return true;
+}
+
+static int64_t spans_end(const struct spans *spans)
+{
+    return spans->count ? spans->at[spans->count - 1].to : 0;
+}
+
+static bool check_group(const struct sensor *sensor, const struct sequence *sequence,
+                        const struct sequence *group, struct error *error)
+{
+    struct node pattern = node_get(&group->node, "pattern");
+
+    for (size_t i = 0; i < sensor->signal_count; i++) {
+        const struct sequence *owner = sequence_group_of(sequence, i);
+
+        if (owner != group && group_moves(group, i))
+            return bad_node(&pattern, error, "toggles %s, and so does %s; a signal is in one group",
+                            sensor->signals[i].name, owner->node.path);
+        if (owner == group && !check_repeats(sensor, group, i, error))
+            return false;
+    }
+    return check_in_line(group, "hold", spans_end(&group->holds), error) &&
+           check_in_line(group, "freeze", spans_end(&group->freezes), error);
+}
+
 static bool check_sequence(const struct sensor *sensor, const struct sequence *sequence,
                            struct error *error)
 {
     struct node hblk = node_get(&sequence->node, "hblk");
     struct node clpob = node_get(&sequence->node, "clpob");
-    struct node repeats = node_get(&sequence->node, "repeats");
-    size_t holds = sequence->holds.count;
-    bool once = sequence->alternation == 1 && sequence->repeats[0] == 1;
 
     for (const struct toggles *edges = sequence->hblk; edges < sequence->hblk + 2; edges++) {
         if (edges->count % 2)
@@ -48,8 +100,7 @@ static bool check_sequence(const struct sensor *sensor, const struct sequence *s
         if (!check_in_line(sequence, "hblk", edges->count ? edges->at[edges->count - 1] : 0, error))
             return false;
     }
-    if (!check_in_line(sequence, "hold", holds ? sequence->holds.at[holds - 1].to : 0, error) ||
-        !check_in_line(sequence, "clpob", sequence->clpob.to, error) ||
+    if (!check_in_line(sequence, "clpob", sequence->clpob.to, error) ||
         !check_in_line(sequence, "clpdm", sequence->clpdm.to, error) ||
         !check_in_line(sequence, "hdiv", sequence->hdiv.to, error) ||
         !check_in_line(sequence, "pblk", sequence->pblk.to, error))
@@ -60,11 +111,9 @@ static bool check_sequence(const struct sensor *sensor, const struct sequence *s
                         "overlaps pblk (%" PRId64 " to %" PRId64 "), during which the input is "
                         "shorted; clamp on optical black pixels",
                         sequence->pblk.from, sequence->pblk.to);
-    for (size_t i = 0; i < sensor->signal_count && !once; i++) {
-        if (sequence->pattern->toggles[i].count % 2)
-            return bad_node(&repeats, error,
-                            "must be 1: %s has an odd number of toggles in pattern \"%s\"",
-                            sensor->signals[i].name, sequence->pattern->name);
+    for (size_t i = 0; i <= sequence->group_count; i++) {
+        if (!check_group(sensor, sequence, sequence_group(sequence, i), error))
+            return false;
     }
     return true;
 }
@@ -74,9 +123,14 @@ static bool check_region(const struct region *region, struct error *error)
     const struct sequence *sequence = region->sequence;
     int64_t last = sequence_last_pixel(sequence);
 
-    if (region->sweep && (sequence->alternation > 1 || sequence->holds.count))
-        return bad_node(&region->node, error,
-                        "is a sweep, so \"%s\" can neither alternate nor hold", sequence->name);
+    for (size_t i = 0; region->sweep && i <= sequence->group_count; i++) {
+        const struct sequence *group = sequence_group(sequence, i);
+
+        if (group->alternation > 1 || group->holds.count || group->freezes.count)
+            return bad_node(&region->node, error,
+                            "is a sweep, so \"%s\" can neither alternate nor %s", sequence->name,
+                            group->freezes.count ? "freeze" : "hold");
+    }
     if (region->sweep && last >= region->lines * region->line_pixels)
         return bad_node(&region->node, error,
                         "has %" PRId64 " lines, but the sweep \"%s\" needs %" PRId64, region->lines,
@@ -90,19 +144,30 @@ static bool check_region(const struct region *region, struct error *error)
 }
 
 /* A chip would jump to the start level at the line's first pixel, and so shift charge. */
-static bool check_join(const struct sensor *sensor, const struct region *before,
+static bool check_join(const struct sensor *sensor, const struct region *before, int64_t line,
                        const struct region *after, struct error *error)
 {
-    const struct pattern *ending = before->sequence->pattern;
-
     for (size_t i = 0; i < sensor->signal_count; i++) {
-        bool left = ending->start[i] != (ending->toggles[i].count % 2 == 1);
+        bool left = sequence_end_level(before->sequence, line, i);
 
-        if (left != after->sequence->pattern->start[i])
+        if (left != sequence_start_level(after->sequence, i))
             return bad_node(&after->node, error,
                             "begins a line with %s at %d, but \"%s\" before it leaves it at %d; "
                             "add a toggle, or set the pattern's start",
                             sensor->signals[i].name, !left, before->sequence->name, left);
+    }
+    return true;
+}
+
+/* A longer frame period adds lines to a field's last region. */
+static bool check_own_joins(const struct sensor *sensor, const struct region *region, bool is_last,
+                            struct error *error)
+{
+    int64_t joins = is_last ? ALTERNATION_CYCLE : min64(region->lines - 1, ALTERNATION_CYCLE);
+
+    for (int64_t i = 0; i < joins && !region->sweep; i++) {
+        if (!check_join(sensor, region, region->first_line + i, region, error))
+            return false;
     }
     return true;
 }
@@ -170,12 +235,10 @@ static bool check_field(const struct sensor *sensor, const struct field *field, 
     struct node pulse = node_get(&sensor->signals[sensor->substrate].node, "pulse");
 
     for (const struct region *region = field->regions; region <= last; region++) {
-        /* A longer frame period adds lines to the last region. */
-        bool follows_itself = !region->sweep && (region->lines > 1 || region == last);
-
         if (!check_region(region, error) ||
-            (follows_itself && !check_join(sensor, region, region, error)) ||
-            (region != last && !check_join(sensor, region, region + 1, error)))
+            !check_own_joins(sensor, region, region == last, error) ||
+            (region != last &&
+             !check_join(sensor, region, region[1].first_line - 1, region + 1, error)))
             return false;
         if (sensor->substrate_pulse.to >= region->line_pixels)
             return bad_node(
@@ -184,12 +247,13 @@ static bool check_field(const struct sensor *sensor, const struct field *field, 
     }
     /* Mode switches and shots can put any field after any other. */
     for (size_t i = 0; i < sensor->field_count; i++) {
-        if (!check_join(sensor, last, sensor->fields[i].regions, error))
+        if (!check_join(sensor, last, field->lines - 1, sensor->fields[i].regions, error))
             return false;
     }
     return check_gate(sensor, field, "line", field->gate_line, error) &&
            check_gate(sensor, field, "second_line", field->last_gate_line, error) &&
-           check_masks(field, "clpob_masks", &field->clpob_masks, error);
+           check_masks(field, "clpob_masks", &field->clpob_masks, error) &&
+           check_masks(field, "pblk_masks", &field->pblk_masks, error);
 }
 
 void sensor_check(const struct sensor *sensor, json_object *findings)

@@ -31,22 +31,96 @@ static const struct schema pattern = {
 
 #define HBLK_EDGES SCHEMA_ARRAY, RANGE(0, MAX_TOGGLES), .item = &pixel
 
+#define EDGES_BY_LINE \
+    MEMBERS({NULL, HBLK_EDGES}, \
+            {NULL, SCHEMA_OBJECT, \
+             MEMBERS({"even", HBLK_EDGES, REQUIRED}, {"odd", HBLK_EDGES, REQUIRED})})
+#define PATTERN_NAMES SCHEMA_ARRAY, RANGE(1, MAX_LISTED), ITEM(NULL, SCHEMA_STRING)
+
+static const struct schema patterns[] = {
+    {NULL, SCHEMA_STRING, .summary = "One pattern for every repeat."},
+    {NULL, PATTERN_NAMES},
+    {NULL, SCHEMA_OBJECT,
+     MEMBERS({"even", PATTERN_NAMES, REQUIRED}, {"odd", PATTERN_NAMES, REQUIRED})},
+    {0},
+};
+
+static const struct schema repeats[] = {
+    {NULL, SCHEMA_INTEGER, RANGE(1, ANY_COUNT)},
+    {NULL, SCHEMA_ARRAY, RANGE(2, MAX_ALTERNATION), .item = &pixel},
+    {0},
+};
+
+static const struct schema last_repeat[] = {
+    {"length", SCHEMA_INTEGER, "It makes no toggle from this pixel on.", RANGE(2, ANY_COUNT)},
+    {"toggle", SCHEMA_INTEGER, "Each signal of the pattern toggles once more here.",
+     RANGE(1, ANY_COUNT)},
+    {0},
+};
+
+#define GROUP_MEMBERS \
+    {"start", SCHEMA_INTEGER, "The pixel where the pattern begins.", RANGE(0, ANY_COUNT)}, \
+        {"repeats", SCHEMA_EITHER, "How often it runs; 1 if absent. A list goes line by line.", \
+         .members = repeats}, \
+        {"multiplier", SCHEMA_INTEGER, "Stretches the pattern, which then runs once.", \
+         RANGE(1, ANY_COUNT)}, \
+        {"hold", SCHEMA_ARRAY, "[from, to] in the line, during which the pattern pauses.", \
+         RANGE(0, MAX_SPANS), .item = &span}, \
+        {"freeze", SCHEMA_ARRAY, \
+         "[from, to] in the line, in which the pattern's toggles are lost.", RANGE(0, MAX_SPANS), \
+         .item = &span}, \
+    { \
+        "last_repeat", SCHEMA_OBJECT, "How the last repeat differs.", .members = last_repeat \
+    }
+
+static const struct schema group = {NULL, SCHEMA_OBJECT,
+                                    MEMBERS({"pattern", SCHEMA_STRING, REQUIRED}, GROUP_MEMBERS)};
+
+static const struct schema insert[] = {
+    {"pattern", SCHEMA_STRING, REQUIRED},
+    {"repeat", SCHEMA_INTEGER, "The repeat that it replaces, from 0.", REQUIRED,
+     RANGE(0, ANY_COUNT)},
+    {0},
+};
+
+static const struct schema hblk_gaps[] = {
+    {"length", SCHEMA_INTEGER, "Pixels from one repeat to the next.", REQUIRED,
+     RANGE(1, ANY_COUNT)},
+    {"repeats", SCHEMA_INTEGER, REQUIRED, RANGE(1, ANY_COUNT)},
+    {"toggles", SCHEMA_EITHER, "Where the H clocks start and stop again in a repeat.", REQUIRED,
+     EDGES_BY_LINE},
+    {0},
+};
+
+#define COUNTS SCHEMA_ARRAY, RANGE(1, MAX_BURSTS), .item = &pixel
+
+static const struct schema hblk_bursts[] = {
+    {"length", SCHEMA_INTEGER, "Pixels in each area.", REQUIRED, RANGE(1, ANY_COUNT)},
+    {"starts", COUNTS, .summary = "Where the bursts begin in an area.", REQUIRED},
+    {"h1", SCHEMA_ARRAY, "For each area, H1's pulses in each burst.", REQUIRED,
+     RANGE(1, MAX_BURSTS), ITEM(NULL, COUNTS)},
+    {"h2", SCHEMA_ARRAY, "The same for H2; as h1 if absent.", RANGE(1, MAX_BURSTS),
+     ITEM(NULL, COUNTS)},
+    {"odd_areas", COUNTS, .summary = "The order of the areas on odd lines, from 0."},
+    {0},
+};
+
 static const struct schema sequence = {
     NULL, SCHEMA_OBJECT,
     MEMBERS({"length", SCHEMA_INTEGER, "Pixels in the line.", REQUIRED, RANGE(16, ANY_COUNT)},
-            {"pattern", SCHEMA_STRING, .summary = "With none, the vertical clocks rest."},
-            {"start", SCHEMA_INTEGER, "The pixel where the pattern begins.", RANGE(0, ANY_COUNT)},
-            {"repeats", SCHEMA_EITHER, "How often it runs; 1 if absent. A list goes line by line.",
-             MEMBERS({NULL, SCHEMA_INTEGER, RANGE(1, ANY_COUNT)},
-                     {NULL, SCHEMA_ARRAY, RANGE(2, MAX_ALTERNATION), .item = &pixel})},
-            {"multiplier", SCHEMA_INTEGER, "Stretches the pattern, which then runs once.",
-             RANGE(1, ANY_COUNT)},
-            {"hold", SCHEMA_ARRAY, "[from, to] in the line, during which the pattern pauses.",
-             RANGE(0, MAX_SPANS), .item = &span},
+            {"pattern", SCHEMA_EITHER,
+             "With none, the vertical clocks rest. A list names each repeat's.",
+             .members = patterns},
+            GROUP_MEMBERS,
+            {"insert", SCHEMA_OBJECT, "Another pattern in place of one repeat.", .members = insert},
+            {"groups", SCHEMA_ARRAY, "More patterns, for other signals, each with its own timing.",
+             RANGE(1, MAX_GROUPS - 1), .item = &group},
             {"hblk", SCHEMA_EITHER, "Where the H clocks stop and start again, in pairs.",
-             MEMBERS({NULL, HBLK_EDGES},
-                     {NULL, SCHEMA_OBJECT,
-                      MEMBERS({"even", HBLK_EDGES, REQUIRED}, {"odd", HBLK_EDGES, REQUIRED})})},
+             EDGES_BY_LINE},
+            {"hblk_gaps", SCHEMA_OBJECT, "Repeated runs of the H clocks inside hblk.",
+             .members = hblk_gaps},
+            {"hblk_bursts", SCHEMA_OBJECT, "Counted pulses of each H phase inside hblk.",
+             .members = hblk_bursts},
             SPAN("clpob", "The optical black clamp: [from, to]."),
             SPAN("clpdm", "The dummy-pixel clamp: [from, to]."),
             SPAN("hdiv", "Where the H clocks run slowly: [from, to]."),
@@ -77,6 +151,8 @@ static const struct schema field = {
         {"regions", SCHEMA_ARRAY, REQUIRED, RANGE(1, MAX_REGIONS), .item = &region},
         {"gate", SCHEMA_OBJECT, "The transfer from the photodiodes.", REQUIRED, .members = gate},
         {"clpob_masks", SCHEMA_ARRAY, "[first, last] of lines that have no clamp.",
+         RANGE(0, MAX_SPANS), .item = &span},
+        {"pblk_masks", SCHEMA_ARRAY, "[first, last] of lines that have no preblanking.",
          RANGE(0, MAX_SPANS), .item = &span})};
 
 static const struct schema mode = {

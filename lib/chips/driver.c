@@ -16,12 +16,15 @@ static bool check_features(const struct chip *chip, struct error *error)
 {
     const struct node *uses = chip->camera->sensor->uses;
     const struct line_wiring *rload = &chip->camera->lines[LINE_RLOAD];
+    struct node h_clocks = node_get(&chip->camera->root, "h_clocks");
 
     for (unsigned feature = 0; feature < FEATURE_COUNT; feature++) {
         if (uses[feature].json && !(chip->driver->features >> feature & 1))
             return bad_node(&uses[feature], error, "is more than the %s can do in this form",
                             chip->map->chip);
     }
+    if (h_clocks.json && !chip->driver->shapes_h_clocks)
+        return bad_node(&h_clocks, error, "is more than the %s can do", chip->map->chip);
     return !rload->wired || chip->driver->has_rload ||
            bad_node(&rload->node, error, "is no pin of the %s", chip->map->chip);
 }
@@ -93,6 +96,14 @@ uint32_t chip_table_field(const struct chip *chip, size_t number)
 struct chip *chip_copy(const struct chip *chip)
 {
     return memcpy(must_alloc(1, chip->driver->chip_size), chip, chip->driver->chip_size);
+}
+
+bool chip_can_stop_clocks(const struct chip *chip)
+{
+    const struct line_wiring *lines = chip->camera->lines;
+
+    return chip->driver->stops_clocks && chip->camera->master &&
+           (!chip->driver->stops_by_sync || (lines[LINE_SYNC].wired && lines[LINE_VD].wired));
 }
 
 void chip_place(struct chip *chip, const struct block *block, const char *name, const char *label,

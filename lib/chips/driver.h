@@ -66,7 +66,9 @@ struct driver {
     bool times_bursts;   /* has RapidShot and ShotDelay */
     size_t most_flashes; /* in an exposure, if that is more than one */
     bool stops_clocks, has_rload;
-    bool masks_any_pin; /* and not only those meant for gates */
+    bool stops_by_sync;   /* its clocks stop only while the host holds the SYNC line */
+    bool shapes_h_clocks; /* reads the camera's h_clocks */
+    bool masks_any_pin;   /* and not only those meant for gates */
     const struct table_ops *tables;
     const struct gpo_ops *gpo; /* or NULL */
 
@@ -121,6 +123,7 @@ struct chip *chip_open(const struct camera *camera, const struct map *map,
 /* With no camera, and every register at its default. */
 struct chip *chip_new(const struct map *map, struct error *error);
 struct chip *chip_copy(const struct chip *chip);
+bool chip_can_stop_clocks(const struct chip *chip);
 
 /* For the drivers. */
 /* Where the words of the table's field with that number begin. */

@@ -116,6 +116,14 @@ static inline int64_t shot_readout_step(const struct shot *shot)
     return 1 + shot->masked;
 }
 
+enum { FIRST_STOPPED_STEP = 2 };
+
+static inline bool shot_stops_in_step(const struct shot *shot, int64_t step)
+{
+    return shot->request.stop_clocks && step >= FIRST_STOPPED_STEP &&
+           step <= shot->masked - shot->settle_fields;
+}
+
 /* The steps of a round but for the idle ones. */
 static inline int64_t shot_busy_steps(const struct shot *shot)
 {

@@ -117,8 +117,7 @@ static bool plan_shot_field(const struct shot *shot, struct field_plan *plan)
     plan->in_shot = true;
     plan->cycle = shot_cycle(shot, step);
     plan->gate_masked = step >= 1 && step <= shot->masked;
-    plan->stopped =
-        shot->request.stop_clocks && step >= 2 && step <= shot->masked - shot->settle_fields;
+    plan->stopped = shot_stops_in_step(shot, step);
     /* The last readout can lie in a round that is not taken. */
     int64_t frame = shot_frame_at(shot, plan->number, step);
     if (frame < 0)

@@ -130,11 +130,13 @@ CHIP_TEST(masked_lines_have_no_clamp)
     rig_close(rig);
 }
 
-#define ON_ALL_THAT_CAN(name) ON_CHIP(name, "ad9991"), ON_CHIP(name, "vsp01m01")
+#define ON_ALL_THAT_CAN(name) \
+    ON_CHIP(name, "ad9992"), ON_CHIP(name, "ad9991"), ON_CHIP(name, "vsp01m01")
 
 int main(void)
 {
     struct CMUnitTest tests[] = {
+        ON_CHIP(odd_and_even_lines_differ, "ad9992"),
         ON_CHIP(odd_and_even_lines_differ, "ad9991"),
         ON_EACH_CHIP(hblk_has_six_edges),
         ON_ALL_THAT_CAN(a_hold_delays_the_rest_of_the_pattern),

@@ -95,8 +95,6 @@ TEST(a_mistake_in_a_sensor_file_is_named_with_its_line)
         {"\"V4\": [59, 139]", "\"V4\": [59, 162]",
          "patterns.shift.toggles.V4 toggles at pixel 162, past"},
         {"\"V4\": [59, 139]", "\"SG1\": [59, 139]", "patterns.shift.toggles.SG1 is a gate signal"},
-        {"\"V4\": [59, 139]", "\"V4\": [1, 2, 3, 4, 59, 139]",
-         "patterns.shift.toggles.V4 needs 6 toggles, and the ad9992 allows 4"},
         {"\"clpob\": [15, 44]", "\"clpob\": [15, 60]", "sequences.read.clpob overlaps pblk"},
         {"\"sequence\": \"read\"", "\"sequence\": \"raed\"",
          "fields.full.regions[2].sequence names no sequence: \"raed\"; did you mean \"read\"?"},

@@ -4,6 +4,7 @@
 #include "lib/chips/driver.h"
 
 enum { XV_COUNT = 24, XSUBCK_BIT = 24, GPO_COUNT = 8, LUT_COUNT = 4, MODE_SLOTS = 7 };
+enum { PROTOCOL_COUNT = GPO_KEEP_ON + 1 };
 enum { KNOB_GAIN, KNOB_CDS_GAIN, KNOB_BLACK_LEVEL, KNOB_COUNT };
 
 /* PRIMARY_ACTION and SECOND_ACTION. */
@@ -23,6 +24,7 @@ struct ad9992_regs {
     const struct reg *STANDBY, *CLIDIVIDE, *SW_RST, *OUTCONTROL, *SWSYNC, *TGCORE_RSTB, *OSC_RSTB;
     const struct reg *MASTER, *VSGSELECT, *VT_STBY12, *VT_STBY3, *GP_STBY12, *GP_STBY3, *XV_NVR,
         *STARTUP;
+    const struct reg *ENH_SYNC_EN;
     const struct reg *MODE, *FIELD[MODE_SLOTS], *VDLEN;
     const struct reg *SGMASK_NUM, *SUBCKMASK_NUM, *SUBCKMASK_SKIP1;
     const struct reg *SUBCKSTARTLINE, *SUBCKNUM, *SUBCK_TOG[2], *SUBCKHP_TOG[2];
@@ -65,7 +67,8 @@ struct ad9992 {
     unsigned xv[MAX_SIGNALS]; /* each signal's bit in the words that have one per output */
     int output_gpo[OUTPUT_COUNT];
     uint32_t field_base[MAX_ENTRIES];
-    bool crystal;
+    bool crystal, wide_clocks;
+    const struct constant *protocols[PROTOCOL_COUNT]; /* NULL where the map has none */
 
     struct trigger queue[8]; /* users' writes, in order */
     size_t queued;
@@ -73,6 +76,7 @@ struct ad9992 {
     int64_t counting_until[COUNTER_COUNT]; /* for a user */
     int64_t shot_arm_field, shot_stop_field;
     bool masks_are_a_shots;
+    bool sync_is_low;
 
     struct gp_state gp[GPO_COUNT];
 };
@@ -99,6 +103,16 @@ void ad9992_restart_field(struct chip *chip, const struct timeline *timeline, st
 void ad9992_write_field(struct chip *chip, const struct timeline *timeline, struct steps *steps);
 void ad9992_set_field(struct ad9992 *self, const struct timeline *timeline);
 void ad9992_set_cycle(struct ad9992 *self, const struct cycle *cycle);
+/* SYNC moves the chip on in its cycle, so before one the cycle must begin with the current field.
+ */
+void ad9992_rewind_cycle(struct ad9992 *self, const struct timeline *timeline, struct steps *steps);
+
+/* sync.c: stop_clocks. A field's steps begin with ad9992_end_stop() and end with the other. */
+bool ad9992_fit_stop(const struct chip *chip, const struct timeline *timeline, struct shot *shot,
+                     struct error *error);
+void ad9992_end_stop(struct ad9992 *self, const struct timeline *timeline, struct steps *steps);
+void ad9992_begin_stop(struct ad9992 *self, const struct timeline *timeline, struct steps *steps);
+void ad9992_raise_sync(struct ad9992 *self, struct steps *steps);
 
 /* trigger.c: the word at PRIMARY_ACTION */
 enum { TRIGGER_SPACING = 2 };
@@ -131,6 +145,13 @@ void ad9992_set_shot(struct ad9992 *self, const struct timeline *timeline, struc
 
 /* gpo.c */
 extern const struct gpo_ops ad9992_gpo_ops;
+void ad9992_find_protocols(struct ad9992 *self);
+/* Refuses a protocol that the map has no code for. `what` is who needs it. */
+bool ad9992_require_protocol(const struct ad9992 *self, enum gpo_protocol protocol,
+                             const char *what, struct error *error);
+/* A user writes a raw word, which may hold protocols. */
+bool ad9992_adopt_protocols(struct ad9992 *self, uint32_t address, uint32_t word,
+                            struct error *error);
 /* A shot takes a GPO over, and gives it back by ad9992_return_gpo(). */
 void ad9992_borrow_gpo(struct ad9992 *self, unsigned number, const struct gpo *as);
 void ad9992_return_gpo(struct ad9992 *self, unsigned number);

@@ -21,6 +21,8 @@ static const struct guard guards[] = {
     {"TGCORE_RSTB", BY_POWER},
     {"SWSYNC", BY_POWER},
     {"SYNCENABLE", FIXED},
+    {"ENH_SYNC_EN", "use shot.start with stop_clocks"},
+    {"SYNC_MASK_VD", FIXED},
     {"UPDATE", FIXED},
     {"PREVENTUP", FIXED},
     {"AFE_UPDT_*", FIXED},
@@ -36,7 +38,7 @@ static const struct guard guards[] = {
     {"HDL*", BY_SENSOR},
     {"SCP*", BY_SENSOR},
     {"SEQ*", BY_SENSOR},
-    {"SGACTLINE1", BY_SENSOR},
+    {"SGACTLINE*", BY_SENSOR},
     {"SUBCK_*", BY_SENSOR},
     {"MODE", "use mode.set"},
     {"FIELD*", "use mode.set"},
@@ -84,12 +86,12 @@ static void find_regs(struct ad9992_regs *regs, const struct map *map)
 {
 #define FIND(name) .name = block_reg(&map->fixed, #name)
     *regs = (struct ad9992_regs){
-        FIND(STANDBY),       FIND(CLIDIVIDE),       FIND(SW_RST),   FIND(OUTCONTROL),
-        FIND(SWSYNC),        FIND(TGCORE_RSTB),     FIND(OSC_RSTB), FIND(MASTER),
-        FIND(VSGSELECT),     FIND(VT_STBY12),       FIND(VT_STBY3), FIND(GP_STBY12),
-        FIND(GP_STBY3),      FIND(XV_NVR),          FIND(MODE),     FIND(SGMASK_NUM),
-        FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM), FIND(SUBCKSTARTLINE),
-        FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),
+        FIND(STANDBY),       FIND(CLIDIVIDE),       FIND(SW_RST),      FIND(OUTCONTROL),
+        FIND(SWSYNC),        FIND(TGCORE_RSTB),     FIND(OSC_RSTB),    FIND(MASTER),
+        FIND(VSGSELECT),     FIND(VT_STBY12),       FIND(VT_STBY3),    FIND(GP_STBY12),
+        FIND(GP_STBY3),      FIND(XV_NVR),          FIND(MODE),        FIND(SGMASK_NUM),
+        FIND(SUBCKMASK_NUM), FIND(SUBCKMASK_SKIP1), FIND(SUBCKNUM),    FIND(SUBCKSTARTLINE),
+        FIND(MANUAL_TRIG),   FIND(GPO_OUTPUT_EN),   FIND(ENH_SYNC_EN),
     };
 #undef FIND
     regs->STARTUP = block_find(&map->fixed, "STARTUP");
@@ -152,9 +154,12 @@ static bool open_table(struct chip *chip, struct error *error)
         shadow_forget(&chip->shadow, self->regs.counters[i].ACTION);
     for (size_t i = 0; i < sensor->field_count; i++)
         self->field_base[sensor->fields[i].index] = chip_table_field(chip, sensor->fields[i].index);
-    for (size_t i = 0; i < GPO_COUNT; i++)
-        self->gp[i].protocol = shadow_get(&chip->shadow, self->regs.gp[i].PROTOCOL);
-    return check_map(self, error) && ad9992_set_outputs(self, error);
+    ad9992_find_protocols(self);
+
+    uint32_t address = self->regs.gp[0].PROTOCOL->address, protocols = chip->shadow.wanted[address];
+    chip->shadow.wanted[address] = 0;
+    return check_map(self, error) && ad9992_adopt_protocols(self, address, protocols, error) &&
+           ad9992_set_outputs(self, error);
 }
 
 static bool adopt_trigger(struct ad9992 *self, const struct timeline *timeline, uint32_t word,
@@ -194,14 +199,7 @@ static bool adopt_word(struct chip *chip, const struct timeline *timeline, uint3
         return false;
     if (address == self->regs.SGMASK_NUM->address)
         self->masks_are_a_shots = false;
-    for (size_t i = 0; i < GPO_COUNT; i++) {
-        const struct reg *protocol = self->regs.gp[i].PROTOCOL;
-
-        if (address == protocol->address &&
-            reg_value(protocol, word) != shadow_get(&chip->shadow, protocol))
-            self->gp[i] = (struct gp_state){.protocol = reg_value(protocol, word)};
-    }
-    return true;
+    return ad9992_adopt_protocols(self, address, word, error);
 }
 
 static unsigned word_bits(uint32_t address)
@@ -222,9 +220,18 @@ const struct driver ad9992_driver = {
     .chip_size = sizeof(struct ad9992),
     .framing = {ADDRESS_BITS, word_bits, burst_allowed},
     .guards = guards,
+    .features = 1U << FEATURE_ALTERNATION | 1U << FEATURE_LONG_ALTERNATION |
+                1U << FEATURE_HBLK_ALTERNATION | 1U << FEATURE_HOLD | 1U << FEATURE_MULTIPLIER |
+                1U << FEATURE_GATE_PATTERN | 1U << FEATURE_SECOND_GATE_LINE |
+                1U << FEATURE_CLPOB_MASKS | 1U << FEATURE_GROUPS | 1U << FEATURE_PATTERN_LIST |
+                1U << FEATURE_INSERTION | 1U << FEATURE_FREEZE | 1U << FEATURE_LAST_REPEAT |
+                1U << FEATURE_HBLK_GAPS | 1U << FEATURE_HBLK_BURSTS | 1U << FEATURE_PBLK_MASKS,
     .max_spi_hz = 40000000,
     .standby_levels = 3,
     .times_bursts = true,
+    .stops_clocks = true,
+    .stops_by_sync = true,
+    .shapes_h_clocks = true,
     .gpo = &ad9992_gpo_ops,
     .tables = &ad9992_table_ops,
     .open = open,

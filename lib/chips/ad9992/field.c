@@ -15,6 +15,18 @@ void ad9992_set_cycle(struct ad9992 *self, const struct cycle *cycle)
     }
 }
 
+void ad9992_rewind_cycle(struct ad9992 *self, const struct timeline *timeline, struct steps *steps)
+{
+    const struct ad9992_regs *regs = &self->regs;
+
+    if (timeline->current.cycle.count <= 1)
+        return;
+    chip_changes_cycle(&self->chip, &timeline->current.cycle);
+    ad9992_set_cycle(self, &timeline->current.cycle);
+    shadow_flush_range(&self->chip.shadow, regs->MODE->address,
+                       regs->FIELD[MODE_SLOTS - 1]->address + 1U, steps);
+}
+
 static void set_train(struct ad9992 *self, const struct timeline *timeline)
 {
     const struct ad9992_regs *regs = &self->regs;
@@ -74,6 +86,7 @@ void ad9992_write_field(struct chip *chip, const struct timeline *timeline, stru
     const struct field *current = timeline->current.field;
     uint32_t trigger_word = self->regs.MANUAL_TRIG->address;
 
+    ad9992_end_stop(self, timeline, steps);
     set_timing(self, timeline);
     steps->changes_fields =
         shadow_is_due(&chip->shadow, self->regs.MODE->address) ||
@@ -95,4 +108,5 @@ void ad9992_write_field(struct chip *chip, const struct timeline *timeline, stru
         shadow_send(&chip->shadow, trigger_word, steps);
         self->last_trigger_field = timeline->current.number;
     }
+    ad9992_begin_stop(self, timeline, steps);
 }

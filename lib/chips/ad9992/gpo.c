@@ -4,6 +4,61 @@
 
 #include "lib/chips/ad9992/ad9992.h"
 
+static const char *const protocol_constants[PROTOCOL_COUNT] = {
+    [GPO_IDLE] = "PROTOCOL_IDLE",
+    [GPO_MANUAL] = "PROTOCOL_MANUAL",
+    [GPO_PRIMARY] = "PROTOCOL_PRIMARY",
+    [GPO_SECONDARY] = "PROTOCOL_SECONDARY",
+    [GPO_MODE] = "PROTOCOL_MODE",
+    [GPO_PRIMARY_REPEAT] = "PROTOCOL_PRIMARY_REPEAT",
+    [GPO_SECONDARY_REPEAT] = "PROTOCOL_SECONDARY_REPEAT",
+    [GPO_KEEP_ON] = "PROTOCOL_KEEP_ON",
+};
+
+/* Every map of the family has idle, manual and primary, which shots use unasked. */
+void ad9992_find_protocols(struct ad9992 *self)
+{
+    for (size_t i = 0; i < PROTOCOL_COUNT; i++)
+        self->protocols[i] = map_find_constant(self->chip.map, protocol_constants[i]);
+}
+
+bool ad9992_require_protocol(const struct ad9992 *self, enum gpo_protocol protocol,
+                             const char *what, struct error *error)
+{
+    return self->protocols[protocol] ||
+           failure(error, ERROR_UNSUPPORTED, "%s needs %s, which the map of the %s lacks", what,
+                   protocol_constants[protocol], self->chip.map->chip);
+}
+
+static size_t protocol_of(const struct ad9992 *self, uint32_t code)
+{
+    size_t i = 0;
+
+    while (i < PROTOCOL_COUNT && !(self->protocols[i] && self->protocols[i]->value == code))
+        i++;
+    return i;
+}
+
+bool ad9992_adopt_protocols(struct ad9992 *self, uint32_t address, uint32_t word,
+                            struct error *error)
+{
+    for (size_t i = 0; i < GPO_COUNT; i++) {
+        const struct reg *reg = self->regs.gp[i].PROTOCOL;
+
+        if (address == reg->address && protocol_of(self, reg_value(reg, word)) == PROTOCOL_COUNT)
+            return bad_parameter(error, "value", "sets %s to %u, which is no protocol of the %s",
+                                 reg->name, reg_value(reg, word), self->chip.map->chip);
+    }
+    for (size_t i = 0; i < GPO_COUNT; i++) {
+        const struct reg *reg = self->regs.gp[i].PROTOCOL;
+
+        if (address == reg->address && reg_value(reg, word) != shadow_get(&self->chip.shadow, reg))
+            self->gp[i] = (struct gp_state){
+                .protocol = (enum gpo_protocol)protocol_of(self, reg_value(reg, word))};
+    }
+    return true;
+}
+
 static int of_output(const struct chip *chip, enum output output)
 {
     return ad9992_of(chip)->output_gpo[output];
@@ -76,7 +131,7 @@ void ad9992_set_protocols(struct ad9992 *self, int64_t field, uint32_t manual)
             field < state->from || (state->protocol == GPO_MANUAL && state->spent && !fires);
 
         shadow_set(&self->chip.shadow, self->regs.gp[i].PROTOCOL,
-                   rests ? GPO_IDLE : state->protocol);
+                   self->protocols[rests ? GPO_IDLE : state->protocol]->value);
         state->spent |= fires;
     }
 }
@@ -159,11 +214,12 @@ static bool set(struct chip *chip, const struct timeline *timeline, unsigned num
     struct gpo old = get(chip, number);
     uint32_t enabled = shadow_get(&chip->shadow, self->regs.GPO_OUTPUT_EN) & ~(1U << number);
 
-    if (!check_free(self, timeline, number, error) || !check_toggles(regs, wanted, error))
+    if (!check_free(self, timeline, number, error) || !check_toggles(regs, wanted, error) ||
+        !ad9992_require_protocol(self, wanted->protocol, "that protocol", error))
         return false;
 
     /* Only an idle field loads the start level, and ends a pulse that is under way. */
-    bool running = shadow_get(&chip->shadow, regs->PROTOCOL) != GPO_IDLE;
+    bool running = shadow_get(&chip->shadow, regs->PROTOCOL) != self->protocols[GPO_IDLE]->value;
     bool changes = wanted->protocol != old.protocol || !same_toggles(wanted, &old);
     if ((changes || wanted->start != old.start) && is_about_to_fire(self, number))
         return failure(error, ERROR_BUSY,

@@ -101,10 +101,11 @@ void ad9992_power_down(struct chip *chip, enum power from, enum power to, int le
     const struct ad9992_regs *regs = &self->regs;
     struct shadow *shadow = &chip->shadow;
 
+    ad9992_raise_sync(self, steps);
     ad9992_drop_triggers(self);
     for (unsigned gpo = 0; gpo < GPO_COUNT; gpo++) {
         ad9992_return_gpo(self, gpo);
-        shadow_set(shadow, regs->gp[gpo].PROTOCOL, GPO_IDLE);
+        shadow_set(shadow, regs->gp[gpo].PROTOCOL, self->protocols[GPO_IDLE]->value);
     }
     /* Parked outputs stay parked while the chip wakes. A fault cannot wait for that VD. */
     if (from == POWER_ON && to != POWER_FAULT) {
@@ -120,14 +121,7 @@ void ad9992_power_down(struct chip *chip, enum power from, enum power to, int le
 void ad9992_restart_field(struct chip *chip, const struct timeline *timeline, struct steps *steps)
 {
     struct ad9992 *self = ad9992_of(chip);
-    const struct ad9992_regs *regs = &self->regs;
 
-    /* SYNC moves the chip on in its cycle, so the cycle must begin with the current field. */
-    if (timeline->current.cycle.count > 1) {
-        chip_changes_cycle(chip, &timeline->current.cycle);
-        ad9992_set_cycle(self, &timeline->current.cycle);
-        shadow_flush_range(&chip->shadow, regs->MODE->address,
-                           regs->FIELD[MODE_SLOTS - 1]->address + 1U, steps);
-    }
+    ad9992_rewind_cycle(self, timeline, steps);
     give_sync(self, steps);
 }

@@ -2,7 +2,7 @@
 #include "lib/chips/ad9992/ad9992.h"
 #include "lib/chips/analog_pins.h"
 
-enum { EDGE_STEPS = 64, HCLK_MODE_1 = 1, STARTUP_VALUE = 0x888, HD_PIXELS = 32, VD_LINES = 2 };
+enum { EDGE_STEPS = 64, STARTUP_VALUE = 0x888, HD_PIXELS = 32, VD_LINES = 2 };
 
 #define DRIVE_MA_PER_CODE 4.3
 
@@ -94,8 +94,24 @@ static bool set_edges(struct ad9992 *self, struct error *error)
     chip_set(&self->chip, "SHDLOC", edges[SHD].steps[0]);
     chip_set(&self->chip, "DOUTPHASEP", edges[DOUT].steps[0]);
     chip_set(&self->chip, "DOUTPHASEN", (edges[DOUT].steps[0] + EDGE_STEPS / 2) % EDGE_STEPS);
-    chip_set(&self->chip, "HCLKMODE", HCLK_MODE_1);
-    chip_set(&self->chip, "HCLK_WIDTH", 0);
+    return true;
+}
+
+static bool set_h_clocks(struct ad9992 *self, struct error *error)
+{
+    /* HCLKMODE has one bit for each. */
+    static const char *const modes[] = {"one_pair", "independent", "two_pairs", NULL};
+    struct node h_clocks = node_get(&self->chip.camera->root, "h_clocks");
+    struct node node = node_get(&h_clocks, "gap_divider");
+    const struct reg *width = block_reg(&self->chip.map->fixed, "HCLK_WIDTH");
+    int64_t divider = get_integer(&h_clocks, "gap_divider", 1);
+    int mode = names_find(names_of_list(modes), get_string(&h_clocks, "mode", modes[0]));
+
+    if (divider > 1 && (divider % 2 || divider / 2 > reg_max(width)))
+        return bad_node(&node, error, "must be 1, or even and at most %u", 2 * reg_max(width));
+    self->wide_clocks = divider > 1;
+    shadow_set(&self->chip.shadow, width, divider / 2);
+    chip_set(&self->chip, "HCLKMODE", 1 << mode);
     return true;
 }
 
@@ -156,7 +172,8 @@ bool ad9992_set_up(struct ad9992 *self, struct error *error)
     chip_set(&self->chip, "PRIMARY_MAX", 0);
     chip_set(&self->chip, "PRIMARY_DELAY", 0);
     chip_set(&self->chip, "SGMASK_NUM", 0);
+    ad9992_find_protocols(self);
     set_update_moments(self);
     return set_vertical_pins(self, error) && ad9992_set_outputs(self, error) &&
-           set_edges(self, error) && set_drives(self, error);
+           set_edges(self, error) && set_h_clocks(self, error) && set_drives(self, error);
 }

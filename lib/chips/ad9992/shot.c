@@ -50,6 +50,13 @@ bool ad9992_fit_shot(const struct chip *chip, const struct timeline *timeline, s
             return false;
     }
     shot->held = shot_busy_steps(shot) > most_counts(self);
+    if (!ad9992_fit_stop(chip, timeline, shot, error))
+        return false;
+    if (!shot->held && shot->request.count != 1 &&
+        (shot->request.uses[OUTPUT_STROBE] || shot->request.uses[OUTPUT_SHUTTER]) &&
+        !ad9992_require_protocol(self, GPO_PRIMARY_REPEAT, "a burst with a strobe or a shutter",
+                                 error))
+        return false;
     /* A field must pass between one round's last trigger and the next one's first. */
     if (shot->held)
         shot->least_period = shot_busy_steps(shot) + 1;

@@ -76,6 +76,12 @@ bool ad9992_queue_trigger(struct ad9992 *self, const struct timeline *timeline,
     const struct shot *shot = &timeline->shot;
     struct trigger *last = self->queued ? &self->queue[self->queued - 1] : NULL;
 
+    /* A SYNC interval is one field to the chip, however long. */
+    if (shot->id && shot->request.stop_clocks)
+        return failure(error, ERROR_BUSY,
+                       "shot %" PRId64 " stops the clocks, and with them counters and triggers; "
+                       "wait for it, or abort it",
+                       shot->id);
     if (last && last->field >= least && can_merge(last, &trigger)) {
         merge(last, &trigger);
     } else if (self->queued == COUNT_OF(self->queue)) {
