@@ -16,4 +16,5 @@ include lib/local.mk
 include lib/client/local.mk
 include daemon/local.mk
 include client/local.mk
+include etc/local.mk
 include tests/local.mk

@@ -171,6 +171,36 @@ static enum exit_status set(struct cli *cli)
     return change(cli, "settings.set", print_settings);
 }
 
+static void print_presets(const struct node *list)
+{
+    struct node names = node_get(list, "presets");
+
+    for (size_t i = 0; i < node_count(&names); i++) {
+        struct node name = node_at(&names, i);
+        bool starts = json_object_equal(name.json, node_get(list, "startup").json);
+
+        printf("%s%s\n", plain_text(&name).text, starts ? " (start-up)" : "");
+    }
+    if (node_count(&names) == 0)
+        puts("There are no presets.");
+}
+
+static enum exit_status preset(struct cli *cli)
+{
+    const char *action = cli->word_count ? cli->words[0] : "list";
+    bool lists = strcmp(action, "list") == 0, loads = strcmp(action, "load") == 0;
+    char method[32];
+
+    if (!lists && !loads && strcmp(action, "save") != 0 && strcmp(action, "delete") != 0)
+        return wrong_usage(cli, "there is no action \"%s\"", action);
+    if (lists != (cli->word_count < 2))
+        return wrong_usage(cli, lists ? "list takes no name" : "name the preset");
+    if (!lists)
+        put_string(cli->params, "name", cli->words[1]);
+    snprintf(method, sizeof method, "preset.%s", action);
+    return (lists ? query : change)(cli, method, loads ? print_settings : print_presets);
+}
+
 const struct command camera_commands[] = {
     {"status", "", "What the camera is doing.", .run = status},
     {"info", "", "Its chip, modes and ranges.", .run = info},
@@ -182,5 +212,13 @@ const struct command camera_commands[] = {
      "Changes settings, all in one frame.\n"
      "  ccdtgctl set exposure=12.5ms gain_db=18",
      0, MAX_WORDS_GIVEN, "*", .run = set},
+    {"preset", "[list | save NAME [--startup[=false]] | load NAME | delete NAME]",
+     "Keeps the mode and the settings under a name.\n"
+     "  --startup    the daemon starts with this one",
+     0, 2, NULL, "startup", preset},
+    {"doctor", "[CAMERA]",
+     "Says why a board does not run.\n"
+     "It asks the daemon about VD, and with a camera file checks the devices and lines too.",
+     0, 1, .run = doctor_command},
     {0},
 };

@@ -41,6 +41,7 @@ struct command {
 extern const struct command camera_commands[], shot_commands[], output_commands[], raw_commands[],
     file_commands[];
 
+enum exit_status doctor_command(struct cli *cli);
 enum exit_status setup_command(struct cli *cli);
 
 /* arguments.c */

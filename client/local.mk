@@ -4,6 +4,7 @@ ccdtgctl_SOURCES = \
 	client/camera_commands.c \
 	client/check.c \
 	client/cli.h \
+	client/doctor.c \
 	client/file_commands.c \
 	client/follow.c client/follow.h \
 	client/frame_log.c client/frame_log.h \

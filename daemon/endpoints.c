@@ -1,6 +1,7 @@
 #include "daemon/endpoints.h"
 
 #include <stdlib.h>
+#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
 #include "daemon/log/log.h"
@@ -9,11 +10,38 @@
 #include "lib/client/socket_path.h"
 #include "lib/client/tcp.h"
 
+enum { OWN_ENDPOINTS = 3 };
+
 static bool add(struct endpoints *all, int fd, bool is_http)
 {
     if (fd >= 0)
         all->at[all->count++] = (struct endpoint){fd, is_http};
     return fd >= 0;
+}
+
+/* A TCP socket whose FileDescriptorName is "http" is served as that. */
+static bool take_passed(struct endpoints *all, bool *has_unix, struct error *error)
+{
+    char **names = NULL;
+    int count = sd_listen_fds_with_names(true, &names);
+    bool ok = count <= MAX_ENDPOINTS - OWN_ENDPOINTS ||
+              failure(error, ERROR_LIMIT, "systemd passed %d sockets, and %d fit", count,
+                      MAX_ENDPOINTS - OWN_ENDPOINTS);
+
+    for (int i = 0; i < count; i++) {
+        int fd = SD_LISTEN_FDS_START + i;
+
+        ok = ok &&
+             (sd_is_socket(fd, AF_UNSPEC, SOCK_STREAM, true) > 0 ||
+              failure(error, ERROR_INVALID,
+                      "systemd passed a socket that is no ListenStream with Accept=no")) &&
+             evutil_make_socket_nonblocking(fd) == 0 &&
+             add(all, fd, socket_is_tcp(fd) && strcmp(names[i], "http") == 0);
+        *has_unix |= !socket_is_tcp(fd);
+        free(names[i]);
+    }
+    free((void *)names);
+    return ok;
 }
 
 static bool open_unix(struct endpoints *all, const struct options *options,
@@ -69,10 +97,12 @@ bool endpoints_open(struct endpoints *all, const struct options *options,
                     const struct camera *camera, struct error *error)
 {
     struct listen *listen = &all->listen;
+    bool has_unix = false;
 
     *listen = (struct listen){copy(options->tcp), copy(options->http), copy(options->token_file)};
     if (!listen_read(camera, listen, error) || !open_tls(all, error) ||
-        !open_unix(all, options, camera, error) ||
+        !take_passed(all, &has_unix, error) ||
+        (!has_unix && !open_unix(all, options, camera, error)) ||
         (listen->tcp && !add(all, tcp_listen(listen->tcp, USUAL_TCP_PORT, error), false)) ||
         (listen->http && !add(all, tcp_listen(listen->http, USUAL_HTTP_PORT, error), true)))
         return false;

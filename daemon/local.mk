@@ -1,6 +1,7 @@
 # All of the daemon but main(), so that tests can run it in their own process.
 noinst_LIBRARIES += libdaemon.a
-DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(GPIOD_LIBS) -lpthread
+DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(GPIOD_LIBS) $(SYSTEMD_LIBS) \
+	-lpthread
 
 libdaemon_a_SOURCES = \
 	daemon/api/access.c \
@@ -13,6 +14,7 @@ libdaemon_a_SOURCES = \
 	daemon/api/loading.c \
 	daemon/api/method.h \
 	daemon/api/metrics.c \
+	daemon/api/preset_methods.c \
 	daemon/api/registers.c \
 	daemon/api/rpc.c \
 	daemon/api/shots.c \
@@ -28,9 +30,12 @@ libdaemon_a_SOURCES = \
 	daemon/board/spidev.c daemon/board/spidev.h \
 	daemon/control/control.c daemon/control/control.h \
 	daemon/control/field_thread.c daemon/control/field_thread.h \
+	daemon/control/presets.c daemon/control/presets.h \
+	daemon/control/recovery.c daemon/control/recovery.h \
 	daemon/control/runner.c daemon/control/runner.h \
 	daemon/control/saved.c daemon/control/saved.h \
 	daemon/control/shot_log.c daemon/control/shot_log.h \
+	daemon/control/store.c daemon/control/store.h \
 	daemon/log/log.c daemon/log/log.h \
 	daemon/net/address.c daemon/net/address.h \
 	daemon/net/connection.c daemon/net/connection.h \
@@ -43,6 +48,8 @@ bin_PROGRAMS += ccdtgd
 ccdtgd_SOURCES = \
 	daemon/chosen_board.c daemon/chosen_board.h \
 	daemon/endpoints.c daemon/endpoints.h \
+	daemon/guardian.c daemon/guardian.h \
 	daemon/main.c \
-	daemon/options.c daemon/options.h
-ccdtgd_LDADD = $(DAEMON_LIBS) $(SYSTEMD_LIBS)
+	daemon/options.c daemon/options.h \
+	daemon/service.c daemon/service.h
+ccdtgd_LDADD = $(DAEMON_LIBS)

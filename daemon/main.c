@@ -5,12 +5,16 @@
 #include <string.h>
 #include <sys/eventfd.h>
 #include <sys/signalfd.h>
-#include <systemd/sd-daemon.h>
 #include <unistd.h>
 
+#include "daemon/board/boards.h"
+#include "daemon/board/gpio.h"
 #include "daemon/chosen_board.h"
+#include "daemon/control/recovery.h"
 #include "daemon/endpoints.h"
+#include "daemon/guardian.h"
 #include "daemon/log/log.h"
+#include "daemon/service.h"
 #include "lib/base/units.h"
 #include "lib/run/audit.h"
 
@@ -21,6 +25,9 @@ struct daemon {
     struct chosen_board board;
     struct control *control;
     struct api *api;
+    struct guardian guardian;
+    struct service service;
+    bool has_terminal;
     struct event_base *base;
     struct event *news, *signals, *seconds;
     int signal_fd;
@@ -35,11 +42,31 @@ static void on_news(int fd, short what, void *context)
     control_deliver_news(context);
 }
 
+static void reload(struct daemon *daemon)
+{
+    struct error error;
+    bool changed;
+
+    if (!endpoints_read_tokens(&daemon->endpoints, &error))
+        log_line(LOG_ERR, "the old tokens stay: %s", error.message);
+    if (api_reload_camera(daemon->api, &changed, &error))
+        log_line(LOG_INFO, "reloaded; the camera %s", changed ? "was restarted" : "is as it was");
+    else
+        log_line(LOG_ERR, "the camera was not reloaded: %s", error.message);
+}
+
+/* Run from a terminal, SIGHUP means that the terminal has gone. */
 static void on_signal(int fd, short what, void *context)
 {
-    (void)fd;
+    struct daemon *daemon = context;
+    struct signalfd_siginfo signal;
+
     (void)what;
-    event_base_loopbreak(context);
+    if (read(fd, &signal, sizeof signal) == sizeof signal && signal.ssi_signo == SIGHUP &&
+        !daemon->has_terminal)
+        reload(daemon);
+    else
+        event_base_loopbreak(daemon->base);
 }
 
 /* Blocked from the start, so that none can end us between V-driver on and the event loop. */
@@ -58,9 +85,12 @@ static int take_signals(void)
 
 static void on_second(int fd, short what, void *context)
 {
+    struct daemon *daemon = context;
+
     (void)fd;
     (void)what;
-    api_expire_lock(((struct daemon *)context)->api);
+    api_expire_lock(daemon->api);
+    service_update(&daemon->service);
 }
 
 static struct event *watch(struct event_base *base, int fd, event_callback_fn callback,
@@ -79,12 +109,23 @@ static bool open_loop(struct daemon *daemon, struct error *error)
     daemon->base = event_base_new();
     if (!daemon->base || daemon->signal_fd < 0)
         return failure(error, ERROR_IO, "cannot set up the event loop: %s", strerror(errno));
-    daemon->signals = watch(daemon->base, daemon->signal_fd, on_signal, daemon->base);
+    daemon->signals = watch(daemon->base, daemon->signal_fd, on_signal, daemon);
     daemon->news = watch(daemon->base, control_news_fd(daemon->control), on_news, daemon->control);
     daemon->api = api_open(daemon->control);
     if ((daemon->seconds = event_new(daemon->base, -1, EV_PERSIST, on_second, daemon)))
         evtimer_add(daemon->seconds, &(struct timeval){.tv_sec = 1});
     return endpoints_start(&daemon->endpoints, daemon->base, daemon->api, error);
+}
+
+static bool start_guardian(struct daemon *daemon, struct error *error)
+{
+    int sockets[MAX_ENDPOINTS];
+
+    for (size_t i = 0; i < daemon->endpoints.count; i++)
+        sockets[i] = daemon->endpoints.at[i].fd;
+    return daemon->options.sim ||
+           guardian_start(&daemon->guardian, daemon->plan, daemon->board.board, sockets,
+                          daemon->endpoints.count, error);
 }
 
 /* The socket comes before the devices: a second daemon must not disturb the first one's chip. */
@@ -94,11 +135,12 @@ static bool start(struct daemon *daemon, struct error *error)
 
     if (!(daemon->plan = audited_plan_open(options->camera, NULL, error)) ||
         !endpoints_open(&daemon->endpoints, options, daemon->plan->camera, error) ||
-        !chosen_board_open(&daemon->board, options, daemon->plan, error))
+        !chosen_board_open(&daemon->board, options, daemon->plan, error) ||
+        !start_guardian(daemon, error))
         return false;
 
-    struct control_setup setup = {daemon->plan, daemon->board.board, options->sim,
-                                  options->manual_clock, options->state_dir};
+    struct control_setup setup = {daemon->plan,          daemon->board.board, options->sim,
+                                  options->manual_clock, options->state_dir,  options->runtime_dir};
     return (daemon->control = control_open(&setup, error)) && open_loop(daemon, error);
 }
 
@@ -116,11 +158,12 @@ static void serve(struct daemon *daemon)
                  daemon->options.sim ? "a simulated " : "", camera->chip,
                  frequency_label((double)camera->clock_hz).text, daemon->plan->settings.mode->name);
     malloc_trim(0);
-    sd_notify(0, "READY=1");
+    service_ready(&daemon->service, daemon->control, daemon->base);
     event_base_dispatch(daemon->base);
-    sd_notify(0, "STOPPING=1");
+    service_stopping(&daemon->service);
     /* While clients can still be told how their shot ended. */
     control_set_power(daemon->control, POWER_OFF, 0, &logged_as_fault);
+    recovery_close(daemon->control);
 }
 
 static bool stop(struct daemon *daemon, struct error *error)
@@ -136,18 +179,42 @@ static bool stop(struct daemon *daemon, struct error *error)
     if (daemon->base)
         event_base_free(daemon->base);
     control_close(daemon->control);
+    guardian_dismiss(&daemon->guardian);
 
     bool clean = chosen_board_close(&daemon->board, error);
     plan_free(daemon->plan);
     return clean;
 }
 
+/* A running daemon's lock on the SPI device keeps this away from its chip. */
+static int park_only(const char *camera_file)
+{
+    struct error error;
+    struct plan *plan = plan_open(camera_file, &error);
+    struct board *board = plan && plan_require_confirmed(plan, &error)
+                              ? devices_open(plan->camera, GPIO_CHIP_PATTERN, &error)
+                              : NULL;
+    bool parked = board && park(plan, board, &error);
+
+    if (!parked)
+        log_line(LOG_ERR, "cannot park the chip: %s", error.message);
+    if (board)
+        board->ops->close(board);
+    plan_free(plan);
+    return parked ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 int main(int argc, char **argv)
 {
-    struct daemon daemon = {.options = options_parse(argc, argv), .signal_fd = take_signals()};
+    struct daemon daemon = {.options = options_parse(argc, argv),
+                            .signal_fd = take_signals(),
+                            .has_terminal = isatty(STDERR_FILENO)};
     struct error error;
-    bool started = start(&daemon, &error);
 
+    if (daemon.options.park)
+        return park_only(daemon.options.camera);
+
+    bool started = start(&daemon, &error);
     if (started)
         serve(&daemon);
     else

@@ -20,7 +20,9 @@ static const char help[] =
     "  --tcp HOST:PORT    listen there too; it needs tokens, and beyond loopback TLS\n"
     "  --http HOST:PORT   serve HTTP there, on the same terms\n"
     "  --token-file FILE  lines of ROLE TOKEN [NAME]\n"
-    "  --state-dir DIR    keep the mode and the settings there across restarts\n"
+    "  --state-dir DIR    keep presets there, and the mode and the settings across restarts\n"
+    "  --runtime-dir DIR  keep the mode and the settings there instead, to spare the disk\n"
+    "  --park             switch the V-driver off, put the chip into standby, and exit\n"
     "  --help, --version\n";
 
 static _Noreturn void wrong_usage(const char *why)
@@ -41,6 +43,8 @@ struct options options_parse(int argc, char **argv)
                                           {"http", required_argument, NULL, 'H'},
                                           {"token-file", required_argument, NULL, 'k'},
                                           {"state-dir", required_argument, NULL, 'd'},
+                                          {"runtime-dir", required_argument, NULL, 'r'},
+                                          {"park", no_argument, NULL, 'p'},
                                           {"help", no_argument, NULL, 'h'},
                                           {"version", no_argument, NULL, 'V'},
                                           {0}};
@@ -73,6 +77,12 @@ struct options options_parse(int argc, char **argv)
         case 'd':
             options.state_dir = optarg;
             break;
+        case 'r':
+            options.runtime_dir = optarg;
+            break;
+        case 'p':
+            options.park = true;
+            break;
         case 'h':
         case 'V':
             fputs(option == 'h' ? help : "ccdtgd " PACKAGE_VERSION "\n", stdout);
@@ -91,5 +101,7 @@ struct options options_parse(int argc, char **argv)
         wrong_usage("--sim-clock must be real or manual");
     if (!options.sim && (clock || options.vcd))
         wrong_usage("--sim-clock and --vcd need --sim");
+    if (options.sim && options.park)
+        wrong_usage("--park is for a real board");
     return options;
 }

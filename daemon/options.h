@@ -4,10 +4,10 @@
 
 struct options {
     const char *camera;
-    bool sim;
+    bool sim, park;
     bool manual_clock;
     const char *socket, *tcp, *http, *token_file;
-    const char *state_dir;
+    const char *state_dir, *runtime_dir;
     const char *vcd;
 };
 

@@ -19,6 +19,7 @@ program_tests = \
 	tests/programs/test_documents.py \
 	tests/programs/test_python.py \
 	tests/programs/test_remote.py \
+	tests/programs/test_service.py \
 	tests/programs/test_socket.py \
 	tests/programs/test_spidev.py \
 	tests/programs/test_tables.py \

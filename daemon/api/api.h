@@ -34,6 +34,8 @@ void api_close(struct api *api);
 
 /* Connections whose token has gone, or has changed its role, follow at once. */
 bool api_read_tokens(struct api *api, const char *path, struct error *error);
+/* As camera.reload, but files that have not changed leave the chip running. */
+bool api_reload_camera(struct api *api, bool *changed, struct error *error);
 /* Calls do this themselves; it is for those who wait for the event. */
 void api_expire_lock(struct api *api);
 void api_print_metrics(struct api *api, FILE *out);

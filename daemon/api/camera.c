@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/api/method.h"
+#include "daemon/control/recovery.h"
 #include "lib/camera/reading.h"
 #include "lib/chips/table.h"
 
@@ -49,8 +50,8 @@ static bool power_set(struct call *call, struct error *error)
     return true;
 }
 
-static bool apply(struct call *call, const struct settings *settings, const char *what,
-                  struct error *error)
+bool apply_settings(struct call *call, const struct settings *settings, const char *what,
+                    struct error *error)
 {
     struct api *api = call->session->api;
     const struct chip *chip = control_plan(call->control)->chip;
@@ -58,10 +59,10 @@ static bool apply(struct call *call, const struct settings *settings, const char
     bool idle = plan_require_no_shot(control_lock(call->control), what, error);
 
     control_unlock(call->control);
-    if (!idle || (!call->dry_run &&
-                  !control_save_for(call->control, control_plan(call->control), settings, error)))
+    if (!idle || (!call->dry_run && !recovery_save_settings(call->control, chip, settings, error)))
         return false;
 
+    bool switches = settings->mode != control_plan(call->control)->settings.mode;
     int64_t field = plan_set_settings(change_begin(call), settings);
     change_end(call);
     put_string(call->result, "mode", settings->mode->name);
@@ -69,6 +70,8 @@ static bool apply(struct call *call, const struct settings *settings, const char
     change_holds_from(call, field);
     if (!call->dry_run && events_wanted(api, EVENT_SETTINGS))
         events_publish(api, EVENT_SETTINGS, json_object_get(call->result));
+    if (!call->dry_run && switches)
+        events_publish_state(api);
     return true;
 }
 
@@ -83,11 +86,7 @@ static bool mode_set(struct call *call, struct error *error)
     if (!read_reference(&name, sensor_modes(sensor), "mode", &index, error))
         return false;
     settings.mode = &sensor->modes[index];
-    if (!apply(call, &settings, "a mode switch", error))
-        return false;
-    if (!call->dry_run)
-        events_publish_state(call->session->api);
-    return true;
+    return apply_settings(call, &settings, "a mode switch", error);
 }
 
 static bool settings_get(struct call *call, struct error *error)
@@ -108,7 +107,7 @@ static bool settings_set(struct call *call, struct error *error)
     return settings_read(plan->chip, &call->params, (const char *const[]){"dry_run", NULL},
                          &settings, error) &&
            settings_check_times(plan->chip, &call->params, &plan->settings, &settings, error) &&
-           apply(call, &settings, "a change of settings", error);
+           apply_settings(call, &settings, "a change of settings", error);
 }
 
 static const struct schema settings_params = {
@@ -123,15 +122,23 @@ static const struct schema settings_params = {
         DRY_RUN_MEMBER),
     ITEM(NULL, SCHEMA_NUMBER)};
 
-#define SETTINGS_RESULT(...) \
-    (&(const struct schema){ \
-        NULL, SCHEMA_OBJECT, ITEM(NULL, SCHEMA_NUMBER, NULLABLE), \
-        MEMBERS({"mode", SCHEMA_STRING}, {"exposure", SCHEMA_NUMBER}, \
-                {"frame_period", SCHEMA_NUMBER}, \
-                {"gain_db", SCHEMA_NUMBER, "And each other setting of the chip.", NULLABLE}, \
-                {"requested", SCHEMA_OBJECT, "What was asked for, where it differs.", \
-                 ITEM(NULL, SCHEMA_NUMBER)}, \
-                __VA_ARGS__)})
+#define SETTINGS_MEMBERS \
+    {"mode", SCHEMA_STRING}, {"exposure", SCHEMA_NUMBER}, {"frame_period", SCHEMA_NUMBER}, \
+        {"gain_db", SCHEMA_NUMBER, "And each other setting of the chip.", NULLABLE}, \
+    { \
+        "requested", SCHEMA_OBJECT, "What was asked for, where it differs.", \
+            ITEM(NULL, SCHEMA_NUMBER) \
+    }
+
+static const struct schema settings_result = {
+    NULL, SCHEMA_OBJECT, ITEM(NULL, SCHEMA_NUMBER, NULLABLE), MEMBERS(SETTINGS_MEMBERS)};
+
+const struct schema settings_change_result = {
+    NULL, SCHEMA_OBJECT, ITEM(NULL, SCHEMA_NUMBER, NULLABLE),
+    MEMBERS(
+        SETTINGS_MEMBERS,
+        FIELD_MEMBER("In which a new mode begins, or else the first that reads a changed frame."),
+        WRITES_MEMBERS)};
 
 const struct method camera_methods[] = {
     {"power.set", "Powers up, or down. From `fault`, `on` reloads the whole chip.",
@@ -140,12 +147,11 @@ const struct method camera_methods[] = {
                DRY_RUN_MEMBER),
      OBJECT_OF({"state", SCHEMA_STRING}, {"level", SCHEMA_INTEGER}, WRITES_MEMBERS), power_set},
     {"mode.set", "Switches the live mode at a field boundary.",
-     OBJECT_OF({"mode", SCHEMA_STRING, REQUIRED}, DRY_RUN_MEMBER),
-     SETTINGS_RESULT(FIELD_MEMBER("The first field of the mode."), WRITES_MEMBERS), mode_set},
-    {"settings.get", "The live settings, as the chip makes them.", NO_PARAMS, SETTINGS_RESULT({0}),
+     OBJECT_OF({"mode", SCHEMA_STRING, REQUIRED}, DRY_RUN_MEMBER), &settings_change_result,
+     mode_set},
+    {"settings.get", "The live settings, as the chip makes them.", NO_PARAMS, &settings_result,
      settings_get},
     {"settings.set", "Changes any of the live settings, all in one frame.", &settings_params,
-     SETTINGS_RESULT(FIELD_MEMBER("The field that reads the first changed frame."), WRITES_MEMBERS),
-     settings_set},
+     &settings_change_result, settings_set},
     {0},
 };

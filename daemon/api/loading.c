@@ -1,5 +1,6 @@
 /* Changing the camera's description while the daemon runs. */
 #include "daemon/api/method.h"
+#include "daemon/control/recovery.h"
 #include "lib/run/audit.h"
 
 /* The board was opened with these. */
@@ -38,34 +39,59 @@ static bool carry_settings(const struct plan *old, struct plan *new)
     return suits;
 }
 
-static bool load(struct call *call, const char *sensor_text, struct error *error)
+/* Takes the new plan over. */
+static bool replace(struct api *api, struct plan *new, bool dry_run, json_object *result,
+                    struct error *error)
 {
-    struct control *control = call->control;
+    struct control *control = api->control;
     const struct plan *old = control_plan(control);
     bool idle = plan_require_no_shot(control_lock(control), "a new camera description", error);
 
     control_unlock(control);
+    put_bool(result, "kept_settings", carry_settings(old, new));
+    put_string(result, "sensor", new->camera->sensor->name);
+    put_string(result, "mode", new->settings.mode->name);
 
-    struct plan *new =
-        idle ? audited_plan_open(old->camera->document->file, sensor_text, error) : NULL;
-    if (!new)
-        return false;
-
-    bool kept = carry_settings(old, new);
-    bool ok = check_same_board(old, new, error) &&
+    bool ok = idle && check_same_board(old, new, error) &&
               (control->setup.simulated || plan_require_confirmed(new, error)) &&
-              (call->dry_run || control_save_for(control, new, &new->settings, error));
-    put_string(call->result, "sensor", new->camera->sensor->name);
-    put_string(call->result, "mode", new->settings.mode->name);
-    put_bool(call->result, "kept_settings", kept);
-    if (!ok || call->dry_run) {
+              (dry_run || recovery_save_settings(control, new->chip, &new->settings, error));
+    if (!ok || dry_run) {
         plan_free(new);
         return ok;
     }
-    api_release_field_waits(call->session->api, NULL);
+    api_release_field_waits(api, NULL);
     ok = control_replace_plan(control, new, error);
-    events_publish_state(call->session->api);
+    events_publish_state(api);
     return ok;
+}
+
+static struct plan *open_again(const struct api *api, const char *sensor_text, struct error *error)
+{
+    return audited_plan_open(control_plan(api->control)->camera->document->file, sensor_text,
+                             error);
+}
+
+bool api_reload_camera(struct api *api, bool *changed, struct error *error)
+{
+    struct plan *new = open_again(api, NULL, error);
+
+    *changed = !new || !plan_same_files(control_plan(api->control), new);
+    if (!*changed)
+        plan_free(new);
+    if (!*changed || !new)
+        return !*changed;
+
+    json_object *result = json_object_new_object();
+    bool ok = replace(api, new, false, result, error);
+    json_object_put(result);
+    return ok;
+}
+
+static bool load(struct call *call, const char *sensor_text, struct error *error)
+{
+    struct plan *new = open_again(call->session->api, sensor_text, error);
+
+    return new &&replace(call->session->api, new, call->dry_run, call->result, error);
 }
 
 static bool camera_reload(struct call *call, struct error *error)

@@ -61,7 +61,7 @@ struct method {
 /* Each ends with {0}. */
 extern const struct method status_methods[], camera_methods[], shot_methods[], gpo_methods[],
     register_methods[], wave_methods[], event_methods[], sim_methods[], discover_methods[],
-    loading_methods[], access_methods[];
+    loading_methods[], access_methods[], preset_methods[];
 extern const struct method *const method_groups[];
 
 #define OBJECT_OF(...) (&(const struct schema){NULL, SCHEMA_OBJECT, MEMBERS(__VA_ARGS__)})
@@ -94,6 +94,11 @@ bool access_check_known(const struct session *session, const char *method, struc
 bool access_check(const struct call *call, const char *method, struct error *error);
 json_object *access_describe_lock(struct api *api);
 void access_drop_lock(struct session *session);
+
+/* camera.c. `what` is the subject of a refusal: "a preset". */
+bool apply_settings(struct call *call, const struct settings *settings, const char *what,
+                    struct error *error);
+extern const struct schema settings_change_result;
 
 /* change.c: a handler changes the plan between these two. In a dry run it is a copy. */
 struct plan *change_begin(struct call *call);

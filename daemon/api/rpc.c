@@ -7,10 +7,19 @@
 
 enum { MAX_BATCH = 256, MAX_WAITING = 256 };
 
-const struct method *const method_groups[] = {discover_methods, access_methods,   status_methods,
-                                              camera_methods,   loading_methods,  shot_methods,
-                                              gpo_methods,      register_methods, wave_methods,
-                                              event_methods,    sim_methods,      NULL};
+const struct method *const method_groups[] = {discover_methods,
+                                              access_methods,
+                                              status_methods,
+                                              camera_methods,
+                                              preset_methods,
+                                              loading_methods,
+                                              shot_methods,
+                                              gpo_methods,
+                                              register_methods,
+                                              wave_methods,
+                                              event_methods,
+                                              sim_methods,
+                                              NULL};
 
 static const int error_codes[ERROR_KINDS] = {
     [ERROR_PARSE] = -32700,        [ERROR_REQUEST] = -32600,     [ERROR_METHOD] = -32601,

@@ -1,6 +1,7 @@
 #include <inttypes.h>
 
 #include "daemon/api/method.h"
+#include "daemon/control/recovery.h"
 
 static bool shot_start(struct call *call, struct error *error)
 {
@@ -26,7 +27,7 @@ static bool shot_start(struct call *call, struct error *error)
         put(call->result, "shot", NULL);
         put_dry_writes(call, NEVER);
     } else {
-        shot_log_add(&control->shots, &report);
+        recovery_save_shot(control, shot_log_add(&control->shots, &report));
         events_publish(call->session->api, EVENT_SHOT_ARMED, json_object_get(call->result));
     }
     return true;
@@ -45,7 +46,7 @@ static bool find_shot(const struct call *call, struct shot_record **record, stru
         return failure(error, ERROR_NOT_FOUND, "there has been no shot since the daemon started");
     return failure(error, ERROR_NOT_FOUND,
                    "there is no shot %" PRId64 "; those from %" PRId64 " to %" PRId64 " are kept",
-                   id, max64(log->last_id - LOGGED_SHOTS + 1, 1), log->last_id);
+                   id, max64(log->last_id - LOGGED_SHOTS + 1, log->first_id), log->last_id);
 }
 
 static bool shot_get(struct call *call, struct error *error)

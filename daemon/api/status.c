@@ -111,6 +111,15 @@ static bool info(struct call *call, struct error *error)
     return true;
 }
 
+static json_object *describe_vd(const struct vd_meter *vd)
+{
+    json_object *out = json_object_new_object();
+
+    put_seconds(out, "measured", vd->measured_ns);
+    put_seconds(out, "programmed", vd->programmed_ns);
+    return out;
+}
+
 static bool status(struct call *call, struct error *error)
 {
     struct control *control = call->control;
@@ -119,6 +128,7 @@ static bool status(struct call *call, struct error *error)
     enum power power = plan->power;
     int64_t field = plan_field(plan), shot = plan->timeline.shot.id, level = plan->standby_level;
     int64_t late_writes = control->runner->late_writes, stray_vds = control->runner->stray_vds;
+    struct vd_meter vd = control->runner->vd;
 
     (void)error;
     control_unlock(control);
@@ -135,6 +145,9 @@ static bool status(struct call *call, struct error *error)
     put_integer(out, "late_writes", late_writes);
     put_integer(out, "stray_vds", stray_vds);
     put_string(out, "time_source", time_source_name(!plan->sees_vd));
+    put(out, "vd", power == POWER_ON && vd.measured_ns ? describe_vd(&vd) : NULL);
+    put_bool(out, "real_time",
+             control->setup.simulated || field_thread_is_real_time(control->thread));
     put_moment(out, "now", control_now_ns(control), control_utc_offset_ns(control));
     return true;
 }
@@ -177,6 +190,9 @@ const struct method status_methods[] = {
                {"late_writes", SCHEMA_INTEGER, "Fields whose writes were late."},
                {"stray_vds", SCHEMA_INTEGER, "VD edges that came off their time."},
                {"time_source", SCHEMA_STRING, CHOICES("vd", "estimated")},
+               {"vd", SCHEMA_OBJECT, "The `measured` and the `programmed` length of recent fields.",
+                NULLABLE, MEMBERS({"measured", SCHEMA_NUMBER}, {"programmed", SCHEMA_NUMBER})},
+               {"real_time", SCHEMA_BOOL, "False if a real board lacks real-time priority."},
                {"now", SCHEMA_OBJECT, "A moment.", .members = moment_members}),
      status},
     {0},

@@ -8,15 +8,12 @@
 #include <unistd.h>
 
 #include "daemon/board/host_clock.h"
-#include "daemon/control/saved.h"
+#include "daemon/control/recovery.h"
 #include "daemon/log/log.h"
 #include "lib/base/units.h"
 
 struct control *control_open(const struct control_setup *setup, struct error *error)
 {
-    if (setup->state_dir && !saved_restore(setup->state_dir, setup->plan, error))
-        return NULL;
-
     int notes_fd = setup->manual ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (!setup->manual && notes_fd < 0) {
         error_set(error, ERROR_IO, "eventfd: %s", strerror(errno));
@@ -27,7 +24,8 @@ struct control *control_open(const struct control_setup *setup, struct error *er
     control->setup = *setup;
     control->runner = runner_new(setup->plan, setup->board, notes_fd);
     control->manual_utc_offset_ns = host_utc_offset_ns() + monotonic_ns() - board_now(setup->board);
-    if (setup->manual || (control->thread = field_thread_start(control->runner, error)))
+    if (recovery_restore(control, error) &&
+        (setup->manual || (control->thread = field_thread_start(control->runner, error))))
         return control;
     control_close(control);
     return NULL;
@@ -86,6 +84,10 @@ static void end_record(struct control *control, struct shot_record *record, cons
     record->outcome = note->end.outcome;
     if (note->end.reason)
         record->reason = must_format("%s", by_fault ? fault.message : note->end.reason);
+    recovery_save_shot(control, record);
+    if (record->outcome == OUTCOME_FAILED)
+        log_event(LOG_WARNING, &(struct log_facts){"shot_ended", note->field, note->shot},
+                  "shot %" PRId64 " failed: %s", note->shot, record->reason);
 }
 
 static void take_in(struct control *control, const struct note *note)
@@ -95,11 +97,14 @@ static void take_in(struct control *control, const struct note *note)
 
     control->faults += note->kind == NOTE_FAULT;
     if (note->kind == NOTE_FAULT)
-        log_line(LOG_ERR, "fault: %s", control->runner->fault.message);
+        log_event(LOG_ERR, &(struct log_facts){"fault", note->field, note->shot}, "fault: %s",
+                  control->runner->fault.message);
     else if (note->kind == NOTE_LATE)
-        log_line(LOG_WARNING, "the writes of field %" PRId64 " were late", note->field);
+        log_event(LOG_WARNING, &(struct log_facts){"late_write", note->field, note->shot},
+                  "the writes of field %" PRId64 " were late", note->field);
     else if (note->kind == NOTE_STRAY_VD)
-        log_line(LOG_WARNING, "VD came off its time after field %" PRId64, note->field);
+        log_event(LOG_WARNING, &(struct log_facts){"stray_vd", note->field, note->shot},
+                  "VD came off its time after field %" PRId64, note->field);
     else if (record && note->kind == NOTE_SHOT_TIMED)
         record->report.timing = note->timing;
     else if (record && note->kind == NOTE_SHOT_ENDED)
@@ -132,13 +137,6 @@ bool control_set_power(struct control *control, enum power to, int level, struct
     control_unlock(control);
     control_deliver_news(control);
     return reached;
-}
-
-bool control_save_for(const struct control *control, const struct plan *plan,
-                      const struct settings *settings, struct error *error)
-{
-    return !control->setup.state_dir ||
-           saved_write(control->setup.state_dir, plan->chip, settings, error);
 }
 
 bool control_replace_plan(struct control *control, struct plan *plan, struct error *error)

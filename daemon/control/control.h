@@ -15,8 +15,9 @@ struct control_setup {
     struct plan *plan;
     struct board *board;
     bool simulated;
-    bool manual;           /* no field thread: time passes only in control_step() */
-    const char *state_dir; /* or NULL */
+    bool manual;             /* no field thread: time passes only in control_step() */
+    const char *state_dir;   /* or NULL */
+    const char *runtime_dir; /* for what changes often; if NULL, the state directory */
 };
 
 struct control {
@@ -56,8 +57,6 @@ int64_t control_utc_offset_ns(const struct control *control);
 
 /* Waits until it is done, which takes up to a field and the board's settling times. */
 bool control_set_power(struct control *control, enum power to, int level, struct error *error);
-bool control_save_for(const struct control *control, const struct plan *plan,
-                      const struct settings *settings, struct error *error);
 /* Takes the plan over. The power goes off, and comes on again if it was on. */
 bool control_replace_plan(struct control *control, struct plan *plan, struct error *error);
 

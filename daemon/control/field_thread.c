@@ -18,6 +18,7 @@ struct field_thread {
     pthread_t id;
     bool real_time;
     _Atomic enum order order;
+    atomic_bool has_turned;
     enum power to;
     int level;
     sem_t done;
@@ -32,6 +33,7 @@ static void *run(void *argument)
     prctl(PR_SET_NAME, "ccdtgd-field");
     prctl(PR_SET_TIMERSLACK, 1UL);
     while ((order = atomic_exchange(&thread->order, ORDER_NONE)) != ORDER_STOP) {
+        atomic_store(&thread->has_turned, true);
         if (order == ORDER_POWER) {
             runner_set_power(runner, thread->to, thread->level);
             sem_post(&thread->done);
@@ -83,6 +85,14 @@ struct field_thread *field_thread_start(struct runner *runner, struct error *err
 bool field_thread_is_real_time(const struct field_thread *thread)
 {
     return thread->real_time;
+}
+
+bool field_thread_answers(struct field_thread *thread)
+{
+    bool turned = atomic_exchange(&thread->has_turned, false);
+
+    thread->runner->board->ops->wake(thread->runner->board);
+    return turned;
 }
 
 static void give(struct field_thread *thread, enum order order)

@@ -75,23 +75,9 @@ void runner_free(struct runner *runner)
     free(runner);
 }
 
-/* Every step is tried, whatever became of the one before. Returns whether all the writes went. */
 static bool power_down(struct runner *runner, struct error *error)
 {
-    const struct steps *steps = runner->steps;
-    bool all = true;
-
-    for (size_t i = 0; i < steps->count; i++) {
-        struct error cause;
-
-        if (player_play(runner->player, &steps->items[i], 1, &cause) ||
-            steps->items[i].kind == STEP_VD)
-            continue;
-        if (all)
-            *error = cause;
-        all = false;
-    }
-    return all;
+    return player_power_down(runner->player, runner->steps, error);
 }
 
 static void enter_fault(struct runner *runner, const struct error *cause)
@@ -211,9 +197,25 @@ static void note_latency(struct latencies *latencies, int64_t ns)
     latencies->sum_ns += max64(ns, 0);
 }
 
+static void measure_vd(struct runner *runner, int64_t edge_ns)
+{
+    enum { SMOOTHING = 8 };
+    struct vd_meter *vd = &runner->vd;
+    const struct timeline *timeline = &runner->plan->timeline;
+    int64_t weight = vd->measured_ns ? SMOOTHING : 1;
+
+    if (vd->last_edge_ns && vd->last_edge_ns >= runner->echo_until_ns && expects_vd(runner)) {
+        vd->measured_ns += (edge_ns - vd->last_edge_ns - vd->measured_ns) / weight;
+        vd->programmed_ns += (length_ns(runner, &timeline->current) - vd->programmed_ns) / weight;
+    }
+    vd->last_edge_ns = expects_vd(runner) ? edge_ns : 0;
+}
+
 static bool on_vd(struct runner *runner, int64_t edge_ns, struct error *error)
 {
     pthread_mutex_lock(&runner->lock);
+    measure_vd(runner, edge_ns);
+
     bool began = edge_ns >= runner->echo_until_ns && count_to_edge(runner, edge_ns);
     if (began)
         note_latency(&runner->latencies, board_now(runner->board) - edge_ns);
@@ -260,6 +262,7 @@ static bool power_up(struct runner *runner, struct error *error)
     if (!player_power_up(runner->player, runner->steps, &start_ns, error))
         return false;
     pthread_mutex_lock(&runner->lock);
+    runner->vd = (struct vd_meter){0};
     begin_field(runner, start_ns);
     pthread_mutex_unlock(&runner->lock);
     return serve_field(runner, error);

@@ -23,6 +23,13 @@ struct latencies {
     int64_t counts[LATENCY_BUCKETS], sum_ns;
 };
 
+/* Recent intervals between VD edges, and what the plan had for them; each pair is a running mean.
+ */
+struct vd_meter {
+    int64_t last_edge_ns;               /* 0 if the next interval is not to count */
+    int64_t measured_ns, programmed_ns; /* 0 until one has counted */
+};
+
 struct runner {
     struct board *board;
     struct player *player;
@@ -36,6 +43,7 @@ struct runner {
     int64_t tell_from_field; /* each field from this one on gets a note */
     int64_t late_writes, stray_vds;
     struct latencies latencies; /* from each VD until its field's steps were ready */
+    struct vd_meter vd;
     struct error fault;
 
     struct note notes[RUNNER_NOTES];

@@ -1,13 +1,14 @@
-/* The live mode and settings, kept in the state directory across restarts. */
+/* A mode and settings in a file: the live ones, kept across restarts, and presets. */
 #pragma once
 
 #include "lib/plan/plan.h"
 
 extern const struct schema saved_schema;
 
-/* Makes the directory if need be. A file that cannot be used is set aside, and logged. */
-bool saved_restore(const char *directory, struct plan *plan, struct error *error);
+#define SETTINGS_FILE "settings.json"
 
-/* A kill at any instant leaves the old file or the new one. */
-bool saved_write(const char *directory, const struct chip *chip, const struct settings *settings,
-                 struct error *error);
+/* What the file does not name stays as it is in *settings. */
+bool saved_read(const char *path, const struct chip *chip, struct settings *settings,
+                struct error *error);
+bool saved_write(const char *path, const struct chip *chip, const struct settings *settings,
+                 bool durable, struct error *error);

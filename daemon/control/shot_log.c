@@ -25,6 +25,7 @@ struct shot_record *shot_log_add(struct shot_log *log, const struct shot_report 
 
     clear_record(record);
     record->report = *report;
+    log->first_id = log->first_id ? log->first_id : report->id;
     log->last_id = report->id;
     return record;
 }

@@ -23,7 +23,7 @@ struct shot_record {
 
 struct shot_log {
     struct shot_record records[LOGGED_SHOTS];
-    int64_t last_id;
+    int64_t first_id, last_id; /* of all that it has had */
 };
 
 void shot_log_clear(struct shot_log *log);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "lib/base/findings.h"
+#include "lib/base/text.h"
 #include "lib/camera/reading.h"
 #include "lib/plan/plan.h"
 #include "lib/plan/table_sensor.h"
@@ -76,6 +77,8 @@ static bool open_chip(struct plan *plan, struct error *error)
         *error = cause;
         return false;
     }
+    if (camera->overlay && !(plan->overlay_text = text_read(camera->overlay, error)))
+        return false;
     if (camera->table && !open_table(plan, error))
         return false;
     plan->chip = chip_open(camera, plan->map, plan->decoded, error);
@@ -104,6 +107,20 @@ struct plan *plan_open_with(const char *camera_file, const char *sensor_text, st
         return plan;
     plan_free(plan);
     return NULL;
+}
+
+static bool same_steps(const struct steps *a, const struct steps *b)
+{
+    return a->count == b->count && memcmp(a->items, b->items, a->count * sizeof *a->items) == 0;
+}
+
+bool plan_same_files(const struct plan *a, const struct plan *b)
+{
+    return json_object_equal(a->camera->root.json, b->camera->root.json) &&
+           json_object_equal(a->camera->sensor->document->root,
+                             b->camera->sensor->document->root) &&
+           (!a->overlay_text || strcmp(a->overlay_text, b->overlay_text) == 0) &&
+           (!a->decoded || same_steps(&a->decoded->table->steps, &b->decoded->table->steps));
 }
 
 struct plan *plan_copy(const struct plan *plan)
@@ -151,6 +168,7 @@ void plan_free(struct plan *plan)
     free(plan->chip);
     if (!plan->is_copy) {
         plan_free(plan->first);
+        free(plan->overlay_text);
         decoded_free(plan->decoded);
         map_free(plan->map);
         camera_free(plan->camera);

@@ -86,6 +86,14 @@ void plan_set_power(struct plan *plan, enum power to, int level, struct steps *s
     chip->driver->power_down(chip, from, to, level, steps);
 }
 
+void plan_park(struct plan *plan, struct steps *steps)
+{
+    steps_clear(steps);
+    shadow_distrust(&plan->chip->shadow);
+    steps_vdriver(steps, plan->camera, false);
+    plan->chip->driver->power_down(plan->chip, POWER_FAULT, POWER_FAULT, 0, steps);
+}
+
 /* Nothing is timed from the fields that have gone before. */
 static bool is_quiet(const struct plan *plan)
 {

@@ -17,6 +17,7 @@ struct plan {
     struct map *map;
     struct decoded *decoded; /* the camera's table, or NULL */
     struct plan *first;      /* after plan_replace(): the one that the board was opened with */
+    char *overlay_text;      /* or NULL */
     bool is_copy;            /* which owns none of those */
     struct chip *chip;
     struct timeline timeline;
@@ -45,6 +46,8 @@ struct plan *plan_open(const char *camera_file, struct error *error);
 struct plan *plan_open_with(const char *camera_file, const char *sensor_text, struct error *error);
 /* Takes the other's camera, and frees it. The power must be off. Fields and shots count on. */
 void plan_replace(struct plan *plan, struct plan *other);
+/* Whether they were read from the same, comments apart. */
+bool plan_same_files(const struct plan *a, const struct plan *b);
 /* A copy tells no one. It must be freed before the original. */
 struct plan *plan_copy(const struct plan *plan);
 /* A copy with the power off, that would start with the same words. */
@@ -59,6 +62,9 @@ bool plan_require_confirmed(struct plan *plan, struct error *error);
 bool plan_check_power(const struct plan *plan, enum power to, struct error *error);
 /* After the steps to POWER_ON, plan_begin_field() is due at the first VD. */
 void plan_set_power(struct plan *plan, enum power to, int level, struct steps *steps);
+
+/* The steps that make safe a chip which another process has left in any state. */
+void plan_park(struct plan *plan, struct steps *steps);
 
 /* A field has begun: gives the steps to take during it. */
 void plan_begin_field(struct plan *plan, int64_t start_ns, struct steps *steps);

@@ -140,6 +140,22 @@ bool player_play_field(struct player *player, const struct steps *steps, int64_t
     return player_play(player, steps->items + taken, steps->count - taken, error);
 }
 
+bool player_power_down(struct player *player, const struct steps *steps, struct error *error)
+{
+    bool all = true;
+
+    for (size_t i = 0; i < steps->count; i++) {
+        struct error cause;
+
+        if (player_play(player, &steps->items[i], 1, &cause) || steps->items[i].kind == STEP_VD)
+            continue;
+        if (all)
+            *error = cause;
+        all = false;
+    }
+    return all;
+}
+
 bool player_power_up(struct player *player, const struct steps *steps, int64_t *start_ns,
                      struct error *error)
 {

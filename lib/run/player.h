@@ -37,3 +37,6 @@ bool player_power_up(struct player *player, const struct steps *steps, int64_t *
 
 /* How long after it was due a VD counts as lost. */
 int64_t player_vd_patience_ns(const struct player *player);
+
+/* Every step is tried, whatever became of the one before. Returns whether all the writes went. */
+bool player_power_down(struct player *player, const struct steps *steps, struct error *error);

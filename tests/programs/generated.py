@@ -8,7 +8,7 @@ import tempfile
 
 from harness import BUILD, CAMERAS, SOURCE
 
-SCHEMAS = ["camera", "sensor", "map", "overlay", "settings", "listen"]
+SCHEMAS = ["camera", "sensor", "map", "overlay", "settings", "listen", "startup", "shot"]
 DIAGRAMS = {
     "shot": "icx282-ad9992.json --mode full --expose 50ms --shutter --strobe=5ms --vsub",
     "lines": "icx282-ad9992.json --mode full --field odd --lines 70-73",

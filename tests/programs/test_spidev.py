@@ -91,6 +91,22 @@ class Spidev(Case):
         self.stop_daemon(self.daemon)
         self.assertEqual(sum(self.messages(), [])[-2:], [(0x00, 0x07), (0x14, 0)])
 
+    def test_a_killed_daemons_guardian_parks_the_chip_and_so_does_park(self):
+        for chip, standby in (("ad9992", (0x00, 3)), ("ad9991", (0x00, 3)), ("vsp01m01", (0x01, 7))):
+            with self.subTest(chip):
+                camera = self.start(f"icx204-{chip}")
+                self.connect().call("status")
+                self.assertIn("in use", self.run_program("ccdtgd", "--park", camera, env=PRELOAD,
+                                                         status=1))
+                before = len(self.messages())
+                self.daemon.kill()
+                self.assertIn("the chip is parked", self.daemon.communicate()[1])
+                parking = sum(self.messages()[before:], [])
+                self.assertIn(standby, [(address, data & standby[1]) for address, data in parking])
+                self.wire.write_text("")
+                self.run_program("ccdtgd", "--park", camera, env=PRELOAD)
+                self.assertEqual(sum(self.messages(), []), parking)
+
     def test_a_second_daemon_on_the_device_is_refused(self):
         camera = self.start("icx204-ad9992")
         self.connect().call("status")

@@ -140,6 +140,16 @@ TEST(lines_are_found_by_name_and_begin_safe)
     assert_int_equal(chips[0].opened + chips[1].opened, 0);
 }
 
+TEST(rload_rests_low)
+{
+    struct error error;
+    struct gpio *gpio = open_lines("\"vdriver\": {", "\"rload\": {", &error);
+
+    assert_non_null(gpio);
+    assert_int_equal(chips[1].lines[2].value, 0);
+    gpio_close(gpio);
+}
+
 TEST(a_line_can_be_given_by_label_and_inverted)
 {
     struct error error;
@@ -189,6 +199,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lines_are_found_by_name_and_begin_safe),
+        cmocka_unit_test(rload_rests_low),
         cmocka_unit_test(a_line_can_be_given_by_label_and_inverted),
         cmocka_unit_test(a_line_that_cannot_be_had_is_explained),
         cmocka_unit_test(edges_are_timed_by_the_monotonic_clock_on_any_kernel),

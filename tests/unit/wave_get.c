@@ -132,6 +132,8 @@ int main(void)
         ON_EACH_CHIP(it_gives_the_published_edges),
         ON_EACH_CHIP(it_follows_the_settings_in_any_state_and_leaves_the_camera_alone),
         ON_EACH_CHIP(its_fields_count_from_the_start_of_a_frame),
+        cmocka_unit_test(it_shows_raw_writes_and_gpos),
+        cmocka_unit_test(it_is_bounded),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
