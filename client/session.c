@@ -67,7 +67,7 @@ enum exit_status report_failure(const struct cli *cli, int status)
            cli->address_count > 1 ? ": " : "", ccdtg_error_message(cli->camera));
     tell(cli, refused ? ccdtg_error_kind(cli->camera) : "no_daemon",
          ccdtg_error_parameter(cli->camera), message.text);
-    if (!cli->address && (status == -ENOENT || status == -ECONNREFUSED))
+    if (status == -ENOENT || status == -ECONNREFUSED)
         fputs("Is it running? 'ccdtgd --sim' starts one with no hardware.\n", stderr);
     return refused ? EXIT_REFUSED : status == -EINVAL ? EXIT_USAGE : EXIT_NO_DAEMON;
 }

@@ -147,6 +147,8 @@ static void on_end(struct bufferevent *stream, short what, void *context)
     struct connection *connection = context;
     struct evbuffer *input = bufferevent_get_input(stream);
 
+    if (what == BEV_EVENT_CONNECTED)
+        return;
     if (what != (BEV_EVENT_EOF | BEV_EVENT_READING)) {
         close_connection(connection);
         return;

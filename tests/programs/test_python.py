@@ -58,12 +58,13 @@ class Python(Case):
                         copy_function=shutil.copyfile)
         subprocess.run(["chmod", "-R", "u+w", "source"], cwd=self.folder, check=True)
         subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index",
+                        "--root-user-action=ignore",
                         "--no-build-isolation", "--target", "site", "./source"],
                        cwd=self.folder, check=True)
         self.assertTrue((self.folder / "site/ccdtg/py.typed").exists())
         sweep = re.search(r"```python\n(.*?)```", (SOURCE / "docs/remote.md").read_text(), re.S)[1]
-        # Fields of a second, which a busy machine cannot make late.
-        self.start_sim(self.camera_file(pixel_clock="1MHz", spi={}), clock="real")
+        # Fields of half a second, which a busy machine cannot make late.
+        self.start_sim(self.camera_file(without=["spi"], pixel_clock="2MHz"), clock="real")
         done = subprocess.run([sys.executable, "-c", sweep.replace('"camera.ccdtg"', "")
                                .replace("(6, 12, 18, 24)", "(12,)").replace("count=5", "count=2")],
                               env={**self.env, "PYTHONPATH": "site"}, cwd=self.folder,
