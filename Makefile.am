@@ -10,7 +10,7 @@ bin_PROGRAMS =
 check_PROGRAMS =
 TESTS =
 CLEANFILES =
-EXTRA_DIST = LICENSE README.md docs etc scripts build-aux/embed client/python/pyproject.toml client/python/ccdtg
+EXTRA_DIST = LICENSE README.md docs etc web scripts build-aux/embed client/python/pyproject.toml client/python/ccdtg
 
 include lib/local.mk
 include lib/client/local.mk

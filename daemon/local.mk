@@ -40,6 +40,7 @@ libdaemon_a_SOURCES = \
 	daemon/net/address.c daemon/net/address.h \
 	daemon/net/connection.c daemon/net/connection.h \
 	daemon/net/http.c daemon/net/http.h \
+	daemon/net/http_rpc.c daemon/net/http_rpc.h \
 	daemon/net/listener.c daemon/net/listener.h \
 	daemon/net/tls.c daemon/net/tls.h \
 	daemon/net/unix_socket.c daemon/net/unix_socket.h

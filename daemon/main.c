@@ -176,8 +176,11 @@ static bool stop(struct daemon *daemon, struct error *error)
         if (events[i])
             event_free(events[i]);
     }
-    if (daemon->base)
+    if (daemon->base) {
+        /* A closed stream is freed only once its deferred callbacks have had their turn. */
+        event_base_loop(daemon->base, EVLOOP_NONBLOCK);
         event_base_free(daemon->base);
+    }
     control_close(daemon->control);
     guardian_dismiss(&daemon->guardian);
 

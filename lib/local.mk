@@ -84,7 +84,20 @@ builtin_files = \
 	etc/chips/ad9995.json \
 	etc/chips/vsp01m01.json \
 	etc/chips/vsp01m02.json \
-	etc/sensors/icx204.json
+	etc/sensors/icx204.json \
+	web/console.css \
+	web/dom.js \
+	web/icon.svg \
+	web/index.html \
+	web/main.js \
+	web/outputs.js \
+	web/paint.js \
+	web/registers.js \
+	web/rpc.js \
+	web/settings.js \
+	web/shots.js \
+	web/timing.js \
+	web/viewer.js
 
 nodist_libcore_a_SOURCES = builtin_files.c
 CLEANFILES += builtin_files.c

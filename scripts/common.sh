@@ -8,7 +8,8 @@ build_packages=(gcc libc6-dev make autoconf automake libtool pkg-config
     libevent-dev libjson-c-dev libgpiod-dev libsystemd-dev libssl-dev)
 # shellcheck disable=SC2034 # for scripts/test
 test_packages=(libcmocka-dev python3 python3-jsonschema gtkwave sigrok-cli
-    iproute2 systemd python3-pip python3-setuptools python3-wheel python3-prometheus-client)
+    iproute2 systemd python3-pip python3-setuptools python3-wheel python3-prometheus-client
+    chromium chromium-driver python3-selenium fonts-dejavu-core)
 
 as_root() {
     if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi

@@ -16,6 +16,7 @@ TEST_EXTENSIONS = .py
 PY_LOG_COMPILER = $(PYTHON)
 program_tests = \
 	tests/programs/test_cli.py \
+	tests/programs/test_console.py \
 	tests/programs/test_documents.py \
 	tests/programs/test_python.py \
 	tests/programs/test_remote.py \

@@ -21,6 +21,7 @@ static const struct right {
     {"shot.wait", ROLE_OBSERVE, true},
     {"gpo.get", ROLE_OBSERVE, true},
     {"register.get", ROLE_OBSERVE, true},
+    {"register.list", ROLE_OBSERVE, true},
     {"wave.get", ROLE_OBSERVE, true},
     {"events.subscribe", ROLE_OBSERVE, true},
     {"preset.list", ROLE_OBSERVE, true},
@@ -178,6 +179,10 @@ static bool lock_acquire(struct call *call, struct error *error)
     const char *name = get_string(&call->params, "name", session->token.name);
     bool forced = get_bool(&call->params, "force", false), renews = lock->holder == session;
 
+    if (session->peer.passing)
+        return failure(
+            error, ERROR_UNSUPPORTED,
+            "the lock needs a connection that lasts, and one over HTTP ends with its reply");
     if (forced && session->role < ROLE_ADMIN)
         return failure(error, ERROR_FORBIDDEN,
                        "force needs the role admin, and this connection has %s",

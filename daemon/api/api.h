@@ -57,5 +57,8 @@ void session_handle(struct session *session, const char *text, size_t length);
 void session_refuse(struct session *session, const struct error *error);
 /* The backlog is gone: tells of any events that were lost. */
 void session_drained(struct session *session);
+/* As events.subscribe, with the types parted by commas; NULL for the usual ones. */
+bool session_subscribe(struct session *session, const char *types, struct error *error);
+bool session_has_waiting_calls(const struct session *session);
 /* Whether replies or events are still to come. */
 bool session_expects_more(const struct session *session);

@@ -14,8 +14,10 @@ const struct schema write_schema = {
 
 struct plan *change_begin(struct call *call)
 {
-    struct plan *plan = control_lock(call->control);
+    if (call->rehearsal)
+        return call->copy;
 
+    struct plan *plan = control_lock(call->control);
     if (!call->dry_run)
         return plan;
     call->copy = plan_copy(plan);
@@ -41,6 +43,9 @@ static int64_t last_dry_field(const struct plan *plan)
 
 void put_dry_writes(struct call *call, int64_t field)
 {
+    if (call->rehearsal)
+        return;
+
     struct plan *plan = call->copy;
     struct steps *steps = must_alloc(1, sizeof *steps);
     json_object *writes = put_array(call->result, "writes");

@@ -6,6 +6,7 @@
 #include "daemon/api/api.h"
 #include "lib/base/json_out.h"
 
+struct rehearsal;
 struct reply;
 
 struct api {
@@ -38,7 +39,8 @@ struct call {
     struct node params;
     bool dry_run;
     json_object *result;
-    struct plan *copy; /* of a dry run */
+    struct plan *copy;                 /* of a dry run */
+    const struct rehearsal *rehearsal; /* if that copy is played, by wave.get */
 
     /* A handler sets one of these to hold the reply back until it is true. */
     int64_t wait_for_field;
@@ -128,6 +130,7 @@ void events_publish_state(struct api *api);
 void events_publish_news(struct api *api, const struct news *news);
 
 /* rpc.c */
+const struct method *find_method(const char *name, struct error *error);
 void session_send(struct session *session, json_object *message);
 /* Answers the calls that wait for a field, since none will come. `fault` may be NULL. */
 void api_release_field_waits(struct api *api, const struct error *fault);

@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "daemon/api/method.h"
 #include "lib/run/audit.h"
 
@@ -45,6 +47,27 @@ static bool register_get(struct call *call, struct error *error)
     control_unlock(call->control);
     put_slot(call->result, &slot, word);
     put_bool(call->result, "sent", sent);
+    return true;
+}
+
+static bool register_list(struct call *call, struct error *error)
+{
+    struct chip *chip = chip_copy(control_lock(call->control)->chip);
+    json_object *list = put_array(call->result, "registers");
+
+    (void)error;
+    control_unlock(call->control);
+    for (const struct placement *each = chip->placements;
+         each < chip->placements + chip->placement_count; each++) {
+        for (const struct reg *reg = each->block->regs;
+             reg < each->block->regs + each->block->count; reg++) {
+            struct slot slot = {each, reg, each->base + reg->address};
+
+            if (slot.address < MAX_WORDS)
+                put_slot(add_object(list), &slot, slot_word(chip, &slot));
+        }
+    }
+    free(chip);
     return true;
 }
 
@@ -99,6 +122,8 @@ const struct method register_methods[] = {
      OBJECT_OF(WHICH_MEMBERS),
      OBJECT_OF(SLOT_MEMBERS, {"sent", SCHEMA_BOOL, "The chip has been given this value."}),
      register_get},
+    {"register.list", "Every register of this camera, as register.get gives it by name.", NO_PARAMS,
+     OBJECT_OF({"registers", SCHEMA_ARRAY, ITEM(NULL, SCHEMA_OBJECT, ANY_OBJECT)}), register_list},
     {"register.set", "Writes a raw value, unless ccdtg's own timing or safety depends on it.",
      OBJECT_OF(WHICH_MEMBERS, {"value", SCHEMA_WORD, REQUIRED, RANGE(0, UINT32_MAX)},
                DRY_RUN_MEMBER),

@@ -107,7 +107,7 @@ static void answer(struct call *call, const struct error *error)
         add_error(call->reply, call->id, error);
     } else if (call->reply) {
         if (record && call->reply->session)
-            put_shot_record(call->result, control_plan(call->control)->chip, record);
+            put_shot_record(call->result, control_plan(call->control)->chip, record, LOGGED_FRAMES);
         put(add_response(call->reply, call->id), "result", json_object_get(call->result));
     }
     json_object_put(call->result);
@@ -187,7 +187,7 @@ static void on_news(void *context, const struct news *news)
         api_watch_fields(api);
 }
 
-static const struct method *find_method(const char *name, struct error *error)
+const struct method *find_method(const char *name, struct error *error)
 {
     const char *names[64] = {NULL};
     size_t count = 0;
@@ -352,6 +352,11 @@ void session_close(struct session *session)
 void session_end_input(struct session *session)
 {
     access_drop_lock(session);
+}
+
+bool session_has_waiting_calls(const struct session *session)
+{
+    return session->waiting > 0;
 }
 
 bool session_expects_more(const struct session *session)

@@ -15,7 +15,8 @@ static bool shot_start(struct call *call, struct error *error)
         return false;
 
     struct plan *plan = change_begin(call);
-    bool started = plan_start_shot(plan, &request, control_now_ns(control), error);
+    bool started = plan_start_shot(
+        plan, &request, call->rehearsal ? plan->timeline.start_ns : control_now_ns(control), error);
     if (started)
         report = shot_report_of(plan, utc_offset_ns);
     change_end(call);
@@ -55,7 +56,8 @@ static bool shot_get(struct call *call, struct error *error)
 
     if (!find_shot(call, &record, error))
         return false;
-    put_shot_record(call->result, control_plan(call->control)->chip, record);
+    put_shot_record(call->result, control_plan(call->control)->chip, record,
+                    (size_t)get_integer(&call->params, "last_frames", LOGGED_FRAMES));
     return true;
 }
 
@@ -152,7 +154,10 @@ static const struct schema record_schema = {
 const struct method shot_methods[] = {
     {"shot.start", "Schedules an exposure or a burst, and answers at once.", &shot_request_schema,
      OBJECT_OF(REPORT_MEMBERS), shot_start},
-    {"shot.get", "A shot's record so far.", OBJECT_OF(SHOT_MEMBER), &record_schema, shot_get},
+    {"shot.get", "A shot's record so far.",
+     OBJECT_OF(SHOT_MEMBER, {"last_frames", SCHEMA_INTEGER, "List no more than these.",
+                             RANGE(0, LOGGED_FRAMES)}),
+     &record_schema, shot_get},
     {"shot.wait", "A shot's record, once it has ended.", OBJECT_OF(SHOT_MEMBER), &record_schema,
      shot_wait},
     {"shot.finish", "Ends a bulb exposure and reads it out. Safe to repeat.",

@@ -79,9 +79,10 @@ void put_shot_outcome(json_object *out, const struct shot_record *record)
     put_integer(out, "frames_taken", record->frames_taken);
 }
 
-void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record)
+void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record,
+                     size_t most_frames)
 {
-    size_t first = record->frames_added > LOGGED_FRAMES ? record->frames_added - LOGGED_FRAMES : 0;
+    size_t first = record->frames_added > most_frames ? record->frames_added - most_frames : 0;
 
     put_shot_report(out, &record->report);
     put_shot_outcome(out, record);

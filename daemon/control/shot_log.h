@@ -37,4 +37,5 @@ const struct frame_record *shot_record_add_frame(struct shot_record *record,
 void put_frame(json_object *out, const struct chip *chip, const struct shot_record *record,
                const struct frame_record *frame);
 void put_shot_outcome(json_object *out, const struct shot_record *record);
-void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record);
+void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record,
+                     size_t most_frames);

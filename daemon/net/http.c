@@ -1,14 +1,19 @@
 #include "daemon/net/http.h"
 
-#include <event2/buffer.h>
-#include <event2/http.h>
+#include <arpa/inet.h>
 #include <fcntl.h>
+#include <openssl/x509v3.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
 #include "daemon/net/address.h"
+#include "daemon/net/http_rpc.h"
+#include "lib/base/builtin.h"
+#include "lib/client/tcp.h"
 
-enum { PATIENCE_S = 10, MOST_HEADER_BYTES = 8192, HTTP_UNAUTHORIZED = 401, HTTP_TOO_MANY = 429 };
+enum { MOST_HEADER_BYTES = 8192, HTTP_REFUSED = 403 };
+
+#define PAGE_FOLDER "web"
 
 struct http {
     struct evhttp *server;
@@ -16,65 +21,91 @@ struct http {
     struct api *api;
 };
 
-static void answer(struct evhttp_request *request, int status, const char *type, const char *text,
-                   size_t length)
+static const char *const safety_headers[][2] = {
+    {"Content-Security-Policy",
+     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"},
+    {"X-Content-Type-Options", "nosniff"},
+    {"Referrer-Policy", "no-referrer"},
+    {"Cache-Control", "no-store"}};
+
+/* Any other name may be a foreign site's, which its DNS has pointed here. */
+static bool is_our_host(const struct http *http, const char *header)
 {
-    evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type", type);
-    evbuffer_add(evhttp_request_get_output_buffer(request), text, length);
-    evhttp_send_reply(request, status, NULL, NULL);
+    struct host_and_port parts;
+    struct in6_addr address;
+    char own[256] = "";
+
+    if (!header || !tcp_split(header, 0, &parts))
+        return false;
+    gethostname(own, sizeof own - 1);
+
+    const char *host = parts.host;
+    size_t length = strlen(own);
+    return inet_pton(AF_INET, host, &address) == 1 || inet_pton(AF_INET6, host, &address) == 1 ||
+           strcasecmp(host, "localhost") == 0 ||
+           (strncasecmp(host, own, length) == 0 &&
+            (!host[length] || strcasecmp(host + length, ".local") == 0)) ||
+           (http->tls &&
+            X509_check_host(SSL_CTX_get0_certificate(http->tls), host, 0, 0, NULL) == 1);
 }
 
-static void refuse(struct evhttp_request *request, int status, const char *why)
+static bool is_same_origin(const struct http *http, const char *origin, const char *host)
 {
-    char *line = must_format("%s\n", why);
+    const char *scheme = http->tls ? "https://" : "http://";
 
-    if (status == HTTP_UNAUTHORIZED)
-        evhttp_add_header(evhttp_request_get_output_headers(request), "WWW-Authenticate", "Bearer");
-    answer(request, status, "text/plain; charset=utf-8", line, strlen(line));
-    free(line);
+    return strncmp(origin, scheme, strlen(scheme)) == 0 &&
+           strcasecmp(origin + strlen(scheme), host) == 0;
 }
 
-/* If the token is not good, the request has been answered. */
-static struct session *admit(struct http *http, struct evhttp_request *request,
-                             const struct transport *transport)
+static void serve_page(struct evhttp_request *request, const char *path)
 {
-    static const char scheme[] = "Bearer ";
-    const char *header =
-        evhttp_find_header(evhttp_request_get_input_headers(request), "Authorization");
-    struct peer peer = socket_peer(bufferevent_getfd(
-        evhttp_connection_get_bufferevent(evhttp_request_get_connection(request))));
-    struct error error;
+    static const char *const types[][2] = {{".html", "text/html; charset=utf-8"},
+                                           {".css", "text/css"},
+                                           {".js", "text/javascript"},
+                                           {".svg", "image/svg+xml"}};
 
-    if (!header || strncasecmp(header, scheme, strlen(scheme)) != 0) {
-        refuse(request, HTTP_UNAUTHORIZED, "send a token, as \"Authorization: Bearer TOKEN\"");
-        return NULL;
+    for (const struct builtin_file *file = builtin_files; file->name; file++) {
+        if (strncmp(file->name, PAGE_FOLDER, strlen(PAGE_FOLDER)) != 0 ||
+            strcmp(file->name + strlen(PAGE_FOLDER), path) != 0)
+            continue;
+        for (size_t i = 0; i < COUNT_OF(types); i++) {
+            if (strstr(path, types[i][0])) {
+                http_answer(request, HTTP_OK, types[i][1], file->bytes, file->size);
+                return;
+            }
+        }
     }
-    peer.passing = true;
-
-    struct session *session = session_open(http->api, transport, &peer);
-    if (session_authenticate(session, header + strlen(scheme), &error))
-        return session;
-    session_close(session);
-    refuse(request, error.kind == ERROR_LIMIT ? HTTP_TOO_MANY : HTTP_UNAUTHORIZED, error.message);
-    return NULL;
+    http_refuse(request, HTTP_NOTFOUND, "there are /, POST /rpc, /events and /metrics");
 }
 
-static void serve_metrics(struct evhttp_request *request, void *context)
+static void route(struct evhttp_request *request, void *context)
 {
-    struct http *http = context;
-    struct session *session = admit(http, request, &(struct transport){0});
-    char *text;
-    size_t length;
-    FILE *out = session ? open_memstream(&text, &length) : NULL;
+    const struct http *http = context;
+    struct evkeyvalq *headers = evhttp_request_get_input_headers(request);
+    const char *host = evhttp_find_header(headers, "Host"),
+               *origin = evhttp_find_header(headers, "Origin");
+    const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
+    bool posts = evhttp_request_get_command(request) == EVHTTP_REQ_POST;
 
-    if (out) {
-        api_print_metrics(http->api, out);
-        fclose(out);
-        answer(request, HTTP_OK, "text/plain; version=0.0.4", text, length);
-        free(text);
-    }
-    if (session)
-        session_close(session);
+    for (size_t i = 0; i < COUNT_OF(safety_headers); i++)
+        evhttp_add_header(evhttp_request_get_output_headers(request), safety_headers[i][0],
+                          safety_headers[i][1]);
+    if (!is_our_host(http, host))
+        http_refuse(request, HTTP_REFUSED,
+                    "use this board's address, its host name, or a name in its certificate");
+    else if (origin && !is_same_origin(http, origin, host))
+        http_refuse(request, HTTP_REFUSED, "pages from other origins may not call this");
+    else if (!path || posts != (strcmp(path, "/rpc") == 0))
+        http_refuse(request, HTTP_BADMETHOD, "/rpc takes POST, and all else GET");
+    else if (posts)
+        http_serve_rpc(request, http->api);
+    else if (strcmp(path, "/events") == 0)
+        http_serve_events(request, http->api);
+    else if (strcmp(path, "/metrics") == 0)
+        http_serve_metrics(request, http->api);
+    else
+        serve_page(request, strcmp(path, "/") == 0 ? "/index.html" : path);
 }
 
 /* Given none, libevent would go on without TLS. */
@@ -99,11 +130,11 @@ struct http *http_start(int fd, SSL_CTX *tls, struct event_base *base, struct ap
         return NULL;
     }
     evhttp_set_bevcb(http->server, make_stream, http);
-    evhttp_set_timeout(http->server, PATIENCE_S);
+    evhttp_set_timeout(http->server, HTTP_PATIENCE_S);
     evhttp_set_max_headers_size(http->server, MOST_HEADER_BYTES);
     evhttp_set_max_body_size(http->server, MAX_MESSAGE_BYTES);
-    evhttp_set_allowed_methods(http->server, EVHTTP_REQ_GET);
-    evhttp_set_cb(http->server, "/metrics", serve_metrics, http);
+    evhttp_set_allowed_methods(http->server, EVHTTP_REQ_GET | EVHTTP_REQ_POST);
+    evhttp_set_gencb(http->server, route, http);
     return http;
 }
 

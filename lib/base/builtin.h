@@ -1,4 +1,4 @@
-/* Files of etc/ that are compiled into the programs, so that these run from anywhere. */
+/* Files of etc/ and web/ that are compiled into the programs, so that these run from anywhere. */
 #pragma once
 
 #include <stddef.h>
@@ -7,7 +7,7 @@
 #define BUILTIN_PREFIX "builtin:"
 
 struct builtin_file {
-    const char *name; /* below etc/ */
+    const char *name; /* without "etc/" */
     const unsigned char *bytes;
     size_t size;
 };

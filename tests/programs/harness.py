@@ -16,7 +16,7 @@ import jsonschema
 SOURCE = Path(os.environ.get("SOURCE_DIR", Path(__file__).parents[2])).resolve()
 BUILD = Path(os.environ.get("BUILD_DIR", ".")).resolve()
 CAMERAS = SOURCE / "etc/cameras"
-PATIENCE_S = 60
+PATIENCE_S = int(os.environ.get("PATIENCE_S", "60"))
 
 sys.path.insert(0, str(SOURCE / "client/python"))
 ccdtg = importlib.import_module("ccdtg")

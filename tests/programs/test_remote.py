@@ -168,6 +168,7 @@ class Remote(Case):
 
     def test_beyond_loopback_it_needs_tls_or_consent(self):
         (self.folder / "tokens").write_text("control 0123456789abcdef\n")
+        (self.folder / "tokens").chmod(0o600)
         options = ("--sim", "--tcp", BOARD, "--token-file", "tokens")
         self.assertIn("needs tokens", self.run_program("ccdtgd", "--sim", "--tcp", "127.0.0.1",
                                                        status=1))

@@ -54,7 +54,7 @@ TEST(a_mistake_in_a_camera_file_is_named_with_its_line)
 {
     static const struct mistake mistakes[] = {
         {"\"pixel_clock\"", "\"pixel_clok\"",
-         "pixel_clok is not a known key; did you mean \"pixel_clock\"?"},
+         "pixel_clok is not a known key; the nearest is \"pixel_clock\""},
         {"\"sensor\"", "\"chip\" : \"x\", \"sensor\"", "chip is given twice"},
         {"\"format\": 1", "\"format\": 2", "format must be 1, not 2"},
         {"\"20MHz\"", "\"41MHz\"", "pixel_clock must be at most 40MHz"},

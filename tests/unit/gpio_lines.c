@@ -143,7 +143,8 @@ TEST(lines_are_found_by_name_and_begin_safe)
 TEST(rload_rests_low)
 {
     struct error error;
-    struct gpio *gpio = open_lines("\"vdriver\": {\"line\": \"CAM_VDRIVER\", \"settle\": \"1ms\"}", "\"rload\": {\"line\": \"CAM_VDRIVER\"}", &error);
+    struct gpio *gpio = open_lines("\"vdriver\": {\"line\": \"CAM_VDRIVER\", \"settle\": \"1ms\"}",
+                                   "\"rload\": {\"line\": \"CAM_VDRIVER\"}", &error);
 
     assert_non_null(gpio);
     assert_int_equal(chips[1].lines[2].value, 0);

@@ -1,0 +1,205 @@
+"""The HTTP listener, and the web console in headless Chromium. SCREENSHOTS=DIR keeps pictures."""
+import http.client
+import json
+import os
+import unittest
+
+from selenium import webdriver
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+from harness import CAMERAS, PATIENCE_S, SOURCE, Case
+
+TOKEN, OBSERVER = "0123456789abcdef", "fedcba9876543210"
+
+
+class Served(Case):
+    def serve(self, camera=CAMERAS / "icx204-ad9992.json", port=0, clock="manual"):
+        tokens = self.folder / "tokens"
+        tokens.write_text(f"admin {TOKEN}\nobserve {OBSERVER}\n")
+        tokens.chmod(0o600)
+        self.start_sim(camera, "--http", f"127.0.0.1:{port}", "--token-file", tokens, clock=clock)
+        self.port = int(self.daemon.stderr.readline().split(":")[-1])
+        self.client = self.connect()
+
+
+class Http(Served):
+    def ask(self, path, body=None, token=TOKEN, **headers):
+        link = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE_S)
+        self.addCleanup(link.close)
+        link.request("POST" if body else "GET", path, body and json.dumps(body),
+                     {"Authorization": f"Bearer {token}", **headers})
+        return link.getresponse()
+
+    def test_calls_and_events(self):
+        self.serve(clock="real")
+        events = self.ask("/events?types=state")
+        request = {"jsonrpc": "2.0", "method": "mode.set", "params": {"mode": "draft"}}
+        self.assertEqual(json.load(self.ask("/rpc", {**request, "id": 1}))["result"]["mode"], "draft")
+        self.assertEqual(json.loads(events.readline()[6:])["params"]["mode"], "draft")
+        self.assertEqual(self.ask("/rpc", request).status, 204)
+        refused = json.load(self.ask("/rpc", {**request, "id": 1}, token=OBSERVER))
+        self.assertEqual(refused["error"]["data"]["kind"], "forbidden")
+
+    def test_a_client_can_leave_while_its_call_waits(self):
+        self.serve(clock="real")
+        self.client.call("shot.start", exposure="1h")
+        link = http.client.HTTPConnection("127.0.0.1", self.port)
+        link.request("POST", "/rpc", json.dumps({"jsonrpc": "2.0", "id": 1, "method": "shot.wait"}),
+                     {"Authorization": f"Bearer {TOKEN}"})
+        self.ask("/events").close()
+        link.close()
+        self.assertEqual(self.client.call("shot.abort")["outcome"], "aborted")
+
+    def test_what_is_refused(self):
+        self.serve()
+        self.assertIn("default-src 'none'", self.ask("/").getheader("Content-Security-Policy"))
+        for status, reply in ((401, self.ask("/events", token="wrong")),
+                              (403, self.ask("/", Host="camera.example.org")),
+                              (403, self.ask("/events", Origin="http://example.org")),
+                              (400, self.ask("/events?types=none")), (405, self.ask("/rpc")),
+                              (404, self.ask("/../chips/ad9992.json"))):
+            self.assertEqual(reply.status, status)
+
+
+class Console(Served):
+    @classmethod
+    def setUpClass(cls):
+        options = webdriver.ChromeOptions()
+        for option in ("headless=new", "no-sandbox", "disable-gpu", "disable-dev-shm-usage",
+                       "window-size=1280,860", "no-proxy-server", "disable-background-networking",
+                       "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"):
+            options.add_argument(f"--{option}")
+        cls.browser = webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options)
+        cls.addClassCleanup(cls.browser.quit)
+
+    def open(self, token=TOKEN):
+        self.browser.get(f"http://127.0.0.1:{self.port}/#token={token}")
+        self.addCleanup(self.browser.get, "about:blank")
+        self.see("#state", "on")
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def until(self, condition, what=""):
+        WebDriverWait(self.browser, PATIENCE_S, 0.05,
+                      [StaleElementReferenceException]).until(lambda _: condition(), what)
+
+    def see(self, selector, text):
+        self.until(lambda: text in self.find(selector).text, f"{selector} never showed {text}")
+
+    def type(self, selector, *text):
+        self.find(selector).send_keys(Keys.CONTROL + "a" + Keys.NULL, *text)
+
+    def picture(self, name):
+        if folder := os.environ.get("SCREENSHOTS"):
+            self.browser.save_screenshot(f"{folder}/{name}.png")
+
+    def settled(self, place):
+        self.until(lambda: self.find(f"{place} canvas").get_attribute("aria-busy") == "false")
+        return self.find(f"{place} canvas")
+
+    def run_the_bench(self, chip):
+        self.serve(CAMERAS / f"icx204-{chip}.json")
+        self.open()
+        Select(self.find("#mode")).select_by_value("draft")
+        self.see("#live-mode", "draft")
+        self.type("#settings [name=exposure]", "4ms", Keys.ENTER)
+        self.see("#settings", f"real: {(41 * 1916 + 729) / 20000}ms")
+
+        self.type("#shot [name=count]", "3")
+        self.see("#shot-summary", "One every 15.2632ms")
+        self.find("#start").click()
+        self.see("#outcome", "is running")
+        self.client.call("sim.step", fields=12)
+        self.see("#outcome", "completed: 3 of 3")
+        self.see("#frames tbody", "draft")
+        self.picture(f"camera-{chip}")
+        self.until(self.find("#start").is_enabled)
+        self.type("#shot [name=exposure]", "1h", Keys.ENTER)
+        self.until(self.find("#abort").is_enabled)
+        self.client.call("sim.step", fields=5)
+        self.find("#abort").click()
+        self.until(lambda: self.client.call("sim.step") and "aborted" in self.find("#outcome").text)
+
+        self.find("[href='#timing']").click()
+        self.settled("#timing")
+        self.type("#timing-line", "0", Keys.ENTER)
+        lane = [pin["name"] for pin in self.client.call("wave.get", lines=[0, 0])["pins"]].index("SG1")
+        self.settled("#timing").send_keys(Keys.DOWN * lane, "a", "b")
+        self.see("#timing .measure", "B − A: 2.55µs, 51 pixels")
+        self.picture(f"line-{chip}")
+
+    def test_the_bench_on_a_vsp01m(self):
+        self.run_the_bench("vsp01m01")
+        self.assertFalse(self.find("[href='#outputs']").is_displayed())
+        self.find("[href='#camera']").click()
+        self.see("#settings", "DAC1 volts")
+
+    def test_the_bench_and_a_gpo_on_an_ad9992(self):
+        self.run_the_bench("ad9992")
+        self.find("[href='#outputs']").click()
+        self.settled("#gpo-preview")
+        Select(self.find("#gpo [name=gpo]")).select_by_value("5")
+        self.see("#pair", "GP5 and GP6")
+        Select(self.find("#gpo [name=protocol]")).select_by_value("manual")
+        self.find("#gpo [name=enable]").click()
+        self.type("#gpo [name=line1]", "10")
+        self.type("#gpo [name=line2]", "110")
+        self.see("#gpo-assumed", "triggered once")
+        self.settled("#gpo-preview").send_keys(Keys.DOWN * 2, "a", "a", "b")
+        self.see("#gpo-preview .measure", f"{100 * 1916} pixels")
+        self.picture("outputs")
+        self.assertEqual(self.client.call("gpo.get", gpo=5)["protocol"], "idle")
+        self.find("#gpo button").click()
+        self.see("#gpo [role=status]", "Applied")
+        self.assertEqual(self.client.call("gpo.get", gpo=5)["toggles"][1],
+                         {"field": 1, "line": 110, "pixel": 0})
+
+        self.find("[href='#registers']").click()
+        self.see("#registers", "VGAGAIN")
+        self.client.call("settings.set", gain_db=20)
+        self.client.call("sim.step", fields=3)
+        self.see("#registers", "from 7")
+        self.picture("registers")
+        self.find("#only-guessed").click()
+        self.type("#register-search", "subck_pol")
+        self.see("#register-count", "1 shown")
+
+    def test_a_burst_is_drawn_and_a_click_snaps_to_an_edge(self):
+        self.serve(CAMERAS / "icx282-ad9992.json")
+        self.open()
+        self.client.call("sim.step", fields=3)
+        self.type("#shot [name=exposure]", "50ms")
+        Select(self.find("#shot [name=mode]")).select_by_value("full")
+        for name in ("strobe", "shutter"):
+            self.find(f"#shot [name={name}]").click()
+        self.find("[href='#timing']").click()
+        self.settled("#timing")
+        Select(self.find("#timing-of")).select_by_value("shot")
+        self.until(lambda: self.find("#timing-of").get_attribute("value") == "shot")
+        canvas = self.settled("#timing")
+        ActionChains(self.browser).move_to_element(canvas).click().perform()
+        self.see("#timing .measure", ", line ")
+        self.picture("timing")
+
+    def test_it_shows_lost_contact_recovers_and_keeps_names_as_text(self):
+        self.serve()
+        self.open(OBSERVER)
+        self.assertFalse(self.find("#start").is_enabled())
+        self.client.call("lock.acquire", name="<img src=x>")
+        self.see("#lock", "<img src=x>")
+        self.stop_daemon(self.daemon)
+        self.see("#offline", "not live")
+        self.picture("offline")
+        sensor = (SOURCE / "etc/sensors/icx204.json").read_text()
+        (self.folder / "s.json").write_text(sensor.replace('"ICX204AL"', '"<b>new</b>"'))
+        self.serve(self.camera_file("icx204-ad9991", sensor="s.json"), self.port)
+        self.see("#title", "<b>new</b> on a simulated AD9991")
+        self.until(lambda: not self.find("#offline").is_displayed())
+
+
+if __name__ == "__main__":
+    unittest.main()

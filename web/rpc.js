@@ -1,0 +1,55 @@
+/** @typedef {Record<string, any>} Reply An object of the protocol; rpc.discover has the shapes. */
+
+const PATIENCE_MS = 30000;
+
+export class Refusal extends Error {}
+export class Unauthorized extends Error {}
+
+/** @param {string} token */
+export const useToken = (token) => sessionStorage.setItem("token", token);
+
+/**
+ * @param {string} path
+ * @param {RequestInit} options
+ */
+async function send(path, options) {
+  const token = sessionStorage.getItem("token");
+  if (!token || /[^!-~]/.test(token)) throw new Unauthorized(token ? "the token is wrong" : "");
+  const headers = { Authorization: `Bearer ${token}`, "Content-Type": "application/json" };
+  const response = await fetch(path, { ...options, headers });
+  if (response.status === 401) throw new Unauthorized(await response.text());
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+/**
+ * @param {string} method
+ * @param {Reply} params
+ * @returns {Promise<Reply>}
+ */
+export async function call(method, params = {}, patienceMs = PATIENCE_MS) {
+  const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
+  const reply = await (await send("rpc", { method: "POST", body, signal: AbortSignal.timeout(patienceMs) })).json();
+  if (reply.error) throw new Refusal(reply.error.message);
+  return reply.result;
+}
+
+/**
+ * Resolves once subscribed. EventSource cannot send a token, so the stream is read here.
+ * @param {(event: Reply) => void} onEvent
+ * @param {AbortController} link Is aborted when the stream ends.
+ */
+export async function listen(onEvent, link) {
+  const { body } = await send("events", { signal: link.signal });
+  if (!body) throw new Error("there is no event stream");
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  const read = async () => {
+    let rest = "";
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      const lines = (rest + next.value).split("\n");
+      rest = lines.pop() ?? "";
+      for (const line of lines) if (line.startsWith("data: ")) onEvent(JSON.parse(line.slice(6)).params);
+    }
+  };
+  read().then(() => link.abort(), () => link.abort());
+}

@@ -1,0 +1,63 @@
+// The live mode and settings: a row for each that the chip has.
+import { find, make, offer, part, reporting, select, timeLabel, valueOf } from "./dom.js";
+import { call } from "./rpc.js";
+
+/** @typedef {import("./rpc.js").Reply} Reply */
+
+const form = find("#settings", HTMLFormElement);
+const error = part("#settings .error");
+/** @type {Map<string, {field: HTMLInputElement, real: HTMLOutputElement, range: HTMLElement}>} */
+const rows = new Map();
+
+/**
+ * @param {string} name
+ * @param {number | null} value
+ */
+function label(name, value) {
+  if (value === null) return "set raw";
+  return name === "exposure" || name === "frame_period" ? timeLabel(value) : String(Number(value.toPrecision(5)));
+}
+
+/** @param {string} name */
+function addRow(name) {
+  const row = { field: make("input", { name }), real: make("output"), range: make("small") };
+  const words = name.replace(/_db$/, " (dB)").replace(/_/g, " ").replace(/^(cds|dac)/, (short) => short.toUpperCase());
+  rows.set(name, row);
+  return make("label", { className: "setting" }, words[0].toUpperCase() + words.slice(1), row.field, make("span", {}, row.real, row.range));
+}
+
+/** @param {Reply} info */
+export async function show(info) {
+  const now = await call("settings.get");
+  const names = Object.keys(info.ranges).filter((name) => name in now);
+  offer(select("#mode"), Object.keys(info.modes));
+  select("#mode").value = now.mode;
+  if (names.join() !== [...rows.keys()].join()) {
+    rows.clear();
+    part("#setting-rows").replaceChildren(...names.map(addRow));
+  }
+  for (const [name, { field, real, range }] of rows) {
+    const { min, max, values } = info.ranges[name];
+    // What the user has typed, and not yet applied, stays.
+    field.defaultValue = label(name, now.requested[name] ?? now[name]);
+    real.value = `real: ${label(name, now[name])}`;
+    range.textContent = values ? values.join(", ") : `${label(name, min)} to ${label(name, max)}`;
+  }
+}
+
+select("#mode").onchange = () => reporting(error, async () => {
+  const mode = select("#mode").value;
+  select("#mode").value = part("#live-mode").textContent ?? "";
+  await call("mode.set", { mode });
+});
+
+form.onsubmit = (/** @type {Event} */ event) => {
+  event.preventDefault();
+  const changed = [...rows].filter(([, { field }]) => field.value !== field.defaultValue);
+  reporting(error, async () => {
+    await call("settings.set", Object.fromEntries(changed.map(([name, { field }]) => [name, valueOf(field.value)])));
+    const mode = select("#mode").value;
+    form.reset();
+    select("#mode").value = mode;
+  });
+};
