@@ -29,7 +29,7 @@ struct daemon {
     struct service service;
     bool has_terminal;
     struct event_base *base;
-    struct event *news, *signals, *seconds;
+    struct event *news, *signals, *changed;
     int signal_fd;
 };
 
@@ -53,6 +53,7 @@ static void reload(struct daemon *daemon)
         log_line(LOG_INFO, "reloaded; the camera %s", changed ? "was restarted" : "is as it was");
     else
         log_line(LOG_ERR, "the camera was not reloaded: %s", error.message);
+    service_update(&daemon->service);
 }
 
 /* Run from a terminal, SIGHUP means that the terminal has gone. */
@@ -83,14 +84,23 @@ static int take_signals(void)
     return signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
 }
 
-static void on_second(int fd, short what, void *context)
+/* Also when the lock is due to lapse. An idle daemon has no timer running. */
+static void after_change(int fd, short what, void *context)
 {
     struct daemon *daemon = context;
+    int64_t left_ns = api_expire_lock(daemon->api);
 
     (void)fd;
     (void)what;
-    api_expire_lock(daemon->api);
     service_update(&daemon->service);
+    if (left_ns != NO_DEADLINE)
+        event_add(daemon->changed,
+                  &(struct timeval){left_ns / NS_PER_S, left_ns % NS_PER_S / NS_PER_US + 1});
+}
+
+static void on_change(void *context)
+{
+    event_active(((struct daemon *)context)->changed, EV_TIMEOUT, 0);
 }
 
 static struct event *watch(struct event_base *base, int fd, event_callback_fn callback,
@@ -112,8 +122,8 @@ static bool open_loop(struct daemon *daemon, struct error *error)
     daemon->signals = watch(daemon->base, daemon->signal_fd, on_signal, daemon);
     daemon->news = watch(daemon->base, control_news_fd(daemon->control), on_news, daemon->control);
     daemon->api = api_open(daemon->control);
-    if ((daemon->seconds = event_new(daemon->base, -1, EV_PERSIST, on_second, daemon)))
-        evtimer_add(daemon->seconds, &(struct timeval){.tv_sec = 1});
+    if ((daemon->changed = evtimer_new(daemon->base, after_change, daemon)))
+        api_watch_changes(daemon->api, on_change, daemon);
     return endpoints_start(&daemon->endpoints, daemon->base, daemon->api, error);
 }
 
@@ -168,7 +178,7 @@ static void serve(struct daemon *daemon)
 
 static bool stop(struct daemon *daemon, struct error *error)
 {
-    struct event *events[] = {daemon->news, daemon->signals, daemon->seconds};
+    struct event *events[] = {daemon->news, daemon->signals, daemon->changed};
 
     endpoints_close(&daemon->endpoints);
     api_close(daemon->api);

@@ -15,7 +15,9 @@ TESTS += $(check_PROGRAMS)
 TEST_EXTENSIONS = .py
 PY_LOG_COMPILER = $(PYTHON)
 program_tests = \
+	tests/programs/test_abuse.py \
 	tests/programs/test_cli.py \
+	tests/programs/test_compat.py \
 	tests/programs/test_console.py \
 	tests/programs/test_documents.py \
 	tests/programs/test_python.py \
@@ -32,10 +34,14 @@ check_LTLIBRARIES = tests/tools/spidev_standin.la
 tests_tools_spidev_standin_la_LDFLAGS = -module -avoid-version -rpath /nowhere
 tests_tools_spidev_standin_la_LIBADD = -ldl
 
-EXTRA_PROGRAMS = tests/tools/burst tests/tools/describe
+EXTRA_PROGRAMS = tests/bench/inside tests/bench/round_trip tests/tools/burst tests/tools/describe
 tests_tools_burst_CPPFLAGS = -I$(srcdir)/lib/client
 tests_tools_burst_LDADD = libccdtg.la
 tests_tools_describe_LDADD = $(DAEMON_LIBS)
+tests_bench_inside_SOURCES = tests/bench/inside.c tests/bench/samples.h
+tests_bench_inside_LDADD = $(DAEMON_LIBS)
+tests_bench_round_trip_LDADD = $(DAEMON_LIBS)
+EXTRA_DIST += tests/bench/report.py tests/compat tests/fuzz
 check_DATA = $(EXTRA_PROGRAMS)
 CLEANFILES += $(EXTRA_PROGRAMS)
 

@@ -13,7 +13,7 @@ const gpoForm = find("#gpo", HTMLFormElement);
 const lutForm = find("#lut", HTMLFormElement);
 const viewer = new Viewer(part("#gpo-preview"));
 const toggleRows = [1, 2, 3, 4].map((toggle) => PLACES.map((place) =>
-  make("input", { name: `${place}${toggle}`, inputMode: "numeric", ariaLabel: `${place} of toggle ${toggle}` })));
+  make("input", { name: `${place}${toggle}`, inputMode: "numeric", placeholder: place === "field" ? "1" : "0", ariaLabel: `${place} of toggle ${toggle}` })));
 const truths = [0, 1, 2, 3].map((bit) => make("input", { type: "checkbox", name: `truth${bit}` }));
 let edited = false;
 

@@ -7,7 +7,7 @@ import { timeLabel } from "./dom.js";
 
 export const GUTTER = 84;
 const ROW = 20;
-const LANE = 27;
+const LANE = 24;
 const TOP = 4 * ROW + 8;
 const LEAST_DOTS_A_LINE = 60;
 
@@ -58,7 +58,8 @@ function paintSpan({ pen, x, color, width }, row, { from, to, text, fill }) {
   pen.fillRect(left, row * ROW + 2, Math.max(right - left - 1, 1), ROW - 3);
   pen.globalAlpha = 1;
   pen.fillStyle = color("ink");
-  if (pen.measureText(text).width + 8 < right - left) pen.fillText(text, left + 4, row * ROW + 15);
+  const fitting = [text, text.split(/[ ,:]/)[0]].find((each) => pen.measureText(each).width + 8 < right - left);
+  pen.fillText(fitting ?? "", left + 4, row * ROW + 15);
 }
 
 /**
@@ -117,7 +118,7 @@ function paintAxis({ pen, x, color, height, width }, clockHz, view) {
 function paintLane({ pen, x, color, width }, wave, lane) {
   const pin = wave.pins[lane];
   const high = TOP + lane * LANE + 5.5;
-  const low = high + LANE - 12;
+  const low = high + LANE - 10;
   const y = (/** @type {number | null} */ level) => (level === null ? (high + low) / 2 : level ? high : low);
   const clipped = (/** @type {number} */ tick) => Math.round(Math.min(Math.max(x(tick), 0), width + 2)) + 0.5;
   let level = pin.start;

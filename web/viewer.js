@@ -24,8 +24,8 @@ export class Viewer {
     this.wave = null;
     this.view = { from: 0, to: 0, lane: 0, cursors: /** @type {(number | null)[]} */ ([null, null]) };
     this.fetch = coalesced(() => this.fetchEdges());
-    place.append(this.error, this.canvas, this.measure,
-      make("p", { className: "hint" }, make("b", {}, "This is what the registers produce in a simulation, not a measurement. "), HELP));
+    place.append(make("p", { className: "hint" }, "This is what the registers produce in a simulation, not a measurement."),
+      this.error, this.measure, this.canvas, make("p", { className: "hint" }, HELP));
     this.canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoom(Math.exp(event.deltaY * (event.deltaMode ? 0.05 : 0.003)), this.tickAt(event.offsetX));

@@ -75,10 +75,13 @@ void access_drop_lock(struct session *session)
     publish_lock(session->api);
 }
 
-void api_expire_lock(struct api *api)
+int64_t api_expire_lock(struct api *api)
 {
     if (api->lock.holder && control_now_ns(api->control) >= api->lock.until_ns)
         access_drop_lock(api->lock.holder);
+    return api->lock.holder && api->lock.until_ns != NO_DEADLINE
+               ? max64(api->lock.until_ns - control_now_ns(api->control), 0)
+               : NO_DEADLINE;
 }
 
 static bool check_lock(const struct session *session, struct error *error)

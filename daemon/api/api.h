@@ -36,8 +36,10 @@ void api_close(struct api *api);
 bool api_read_tokens(struct api *api, const char *path, struct error *error);
 /* As camera.reload, but files that have not changed leave the chip running. */
 bool api_reload_camera(struct api *api, bool *changed, struct error *error);
-/* Calls do this themselves; it is for those who wait for the event. */
-void api_expire_lock(struct api *api);
+/* Returns how long the lock has left, or NO_DEADLINE. */
+int64_t api_expire_lock(struct api *api);
+/* It is told of news from the camera, and of each call that may have changed something. */
+void api_watch_changes(struct api *api, void (*on_change)(void *context), void *context);
 void api_print_metrics(struct api *api, FILE *out);
 
 /* The OpenRPC document. */

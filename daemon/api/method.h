@@ -13,6 +13,8 @@ struct api {
     struct control *control;
     LIST_HEAD(, session) sessions;
     TAILQ_HEAD(, call) waiting;
+    void (*on_change)(void *context);
+    void *context;
     struct tokens tokens;
     struct lock {
         struct session *holder; /* or NULL */

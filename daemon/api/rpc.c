@@ -163,6 +163,18 @@ void api_release_field_waits(struct api *api, const struct error *fault)
     api_watch_fields(api);
 }
 
+void api_watch_changes(struct api *api, void (*on_change)(void *context), void *context)
+{
+    api->on_change = on_change;
+    api->context = context;
+}
+
+static void tell_change(const struct api *api)
+{
+    if (api->on_change)
+        api->on_change(api->context);
+}
+
 static void on_news(void *context, const struct news *news)
 {
     struct api *api = context;
@@ -170,6 +182,8 @@ static void on_news(void *context, const struct news *news)
     bool any = false;
 
     events_publish_news(api, news);
+    if (note->kind != NOTE_FIELD && note->kind != NOTE_FRAME)
+        tell_change(api);
     if (note->kind == NOTE_FAULT) {
         struct error fault;
 
@@ -226,6 +240,8 @@ static bool run(struct call *call, const char *name, json_object *params, struct
 
     bool ok = access_check(call, name, error) &&
               schema_check(method->params, &call->params, error) && method->run(call, error);
+    if (access_role(name) >= ROLE_CONTROL)
+        tell_change(call->session->api);
     json_object_put(given);
     call->params.json = NULL;
     return ok;

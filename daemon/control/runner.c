@@ -202,11 +202,11 @@ static void measure_vd(struct runner *runner, int64_t edge_ns)
     enum { SMOOTHING = 8 };
     struct vd_meter *vd = &runner->vd;
     const struct timeline *timeline = &runner->plan->timeline;
-    int64_t weight = vd->measured_ns ? SMOOTHING : 1;
+    int64_t weight = vd->programmed_ns == length_ns(runner, &timeline->current) ? SMOOTHING : 1;
 
     if (vd->last_edge_ns && vd->last_edge_ns >= runner->echo_until_ns && expects_vd(runner)) {
         vd->measured_ns += (edge_ns - vd->last_edge_ns - vd->measured_ns) / weight;
-        vd->programmed_ns += (length_ns(runner, &timeline->current) - vd->programmed_ns) / weight;
+        vd->programmed_ns = length_ns(runner, &timeline->current);
     }
     vd->last_edge_ns = expects_vd(runner) ? edge_ns : 0;
 }

@@ -23,8 +23,7 @@ struct latencies {
     int64_t counts[LATENCY_BUCKETS], sum_ns;
 };
 
-/* Recent intervals between VD edges, and what the plan had for them; each pair is a running mean.
- */
+/* The running mean of the intervals between VD edges, over the latest fields of one length. */
 struct vd_meter {
     int64_t last_edge_ns;               /* 0 if the next interval is not to count */
     int64_t measured_ns, programmed_ns; /* 0 until one has counted */

@@ -37,7 +37,8 @@ class Http(Served):
         self.serve(clock="real")
         events = self.ask("/events?types=state")
         request = {"jsonrpc": "2.0", "method": "mode.set", "params": {"mode": "draft"}}
-        self.assertEqual(json.load(self.ask("/rpc", {**request, "id": 1}))["result"]["mode"], "draft")
+        reply = json.load(self.ask("/rpc", {**request, "id": 1}))
+        self.assertEqual(reply["result"]["mode"], "draft")
         self.assertEqual(json.loads(events.readline()[6:])["params"]["mode"], "draft")
         self.assertEqual(self.ask("/rpc", request).status, 204)
         refused = json.load(self.ask("/rpc", {**request, "id": 1}, token=OBSERVER))
@@ -127,7 +128,8 @@ class Console(Served):
         self.find("[href='#timing']").click()
         self.settled("#timing")
         self.type("#timing-line", "0", Keys.ENTER)
-        lane = [pin["name"] for pin in self.client.call("wave.get", lines=[0, 0])["pins"]].index("SG1")
+        pins = self.client.call("wave.get", lines=[0, 0])["pins"]
+        lane = [pin["name"] for pin in pins].index("SG1")
         self.settled("#timing").send_keys(Keys.DOWN * lane, "a", "b")
         self.see("#timing .measure", "B − A: 2.55µs, 51 pixels")
         self.picture(f"line-{chip}")

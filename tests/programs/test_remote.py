@@ -176,8 +176,9 @@ class Remote(Case):
                       self.run_program("ccdtgd", *options, status=1, through=self.on_board))
         self.start_daemon(*options, self.camera_file(listen={"allow_plaintext": True}),
                           through=self.on_board)
-        self.assertEqual(json.loads(self.ctl("--json", "--connect", f"tcp://{BOARD}", "status", env={
-            "CCDTG_TOKEN": "0123456789abcdef"}))["role"], "control")
+        status = self.ctl("--json", "--connect", f"tcp://{BOARD}", "status",
+                          env={"CCDTG_TOKEN": "0123456789abcdef"})
+        self.assertEqual(json.loads(status)["role"], "control")
 
     def test_metrics(self):
         file, = self.start_board("observe")

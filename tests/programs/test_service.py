@@ -87,8 +87,8 @@ class Service(Case):
             subprocess.run([*inside, spoil], stderr=subprocess.DEVNULL, check=False)
             self.assertIn(cause, self.ctl("set", "gain_db=30", status=1))
             self.assertIn(cause, self.ctl("preset", "save", "night", status=1))
-            self.assertEqual(round(self.ctl_json("preset", "load", "night", "--dry-run")["gain_db"]),
-                             20)
+            kept = self.ctl_json("preset", "load", "night", "--dry-run")
+            self.assertEqual(round(kept["gain_db"]), 20)
             self.assertEqual(round(self.ctl_json("get")["gain_db"]), 20)
 
     def test_a_reload_restarts_the_chip_only_for_changed_files(self):

@@ -92,7 +92,7 @@ class Spidev(Case):
         self.assertEqual(sum(self.messages(), [])[-2:], [(0x00, 0x07), (0x14, 0)])
 
     def test_a_killed_daemons_guardian_parks_the_chip_and_so_does_park(self):
-        for chip, standby in (("ad9992", (0x00, 3)), ("ad9991", (0x00, 3)), ("vsp01m01", (0x01, 7))):
+        for chip, standby in (("ad9992", (0, 3)), ("ad9991", (0, 3)), ("vsp01m01", (1, 7))):
             with self.subTest(chip):
                 camera = self.start(f"icx204-{chip}")
                 self.connect().call("status")

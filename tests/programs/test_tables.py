@@ -42,7 +42,7 @@ class Tables(Case):
 
     def test_decode_names_fields_and_their_lengths(self):
         decoded = self.ctl("decode", self.write("a.txt", "\n".join(rows(self.compiled()))),
-                            "--chip", "ad9992", "--clock", "10MHz")
+                           "--chip", "ad9992", "--clock", "10MHz")
         self.assertIn(f"field 0: 790 lines, {790 * 1268} clocks, 100.172ms at 10MHz", decoded)
         self.assertIn("VDLEN=160", decoded)
 
@@ -107,8 +107,9 @@ class Tables(Case):
         return self.camera_file(sensor="sensor.json", **camera), sensor.splitlines()
 
     def test_check_finds_everything_in_a_sensor_file_at_once(self):
-        camera, lines = self.edited_camera('"V4": [59, 139]', '"V4": [59, 170]', '"clpob": [15, 44]',
-                                           '"clpob": [15, 60]', '"repeats": 5', '"repeats": 12')
+        camera, lines = self.edited_camera('"V4": [59, 139]', '"V4": [59, 170]',
+                                           '"clpob": [15, 44]', '"clpob": [15, 60]',
+                                           '"repeats": 5', '"repeats": 12')
         found = self.findings(camera)
         self.assertEqual(len(found), 3)
         for (_, line, message), text, part in zip(found, ("170", "[15, 60]", '"bin5": {'),
@@ -153,7 +154,7 @@ class Tables(Case):
     @unittest.skipUnless(REAL_TABLE, "KAI11002_TABLE does not name the Sitina 1's table")
     def test_the_table_of_a_real_camera(self):
         result = json.loads(self.ctl("--json", "check", REAL_TABLE, "--chip", "ad9990",
-                                      "--clock", "24MHz"))
+                                     "--clock", "24MHz"))
         self.assertEqual([(each["lines"], each["clocks"]) for each in result["fields"]],
                          [(2724, 6017712)])
         camera = self.write("kai.json", json.dumps({

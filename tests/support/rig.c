@@ -122,6 +122,8 @@ void rig_close(struct rig *rig)
 
 json_object *rig_send(struct rig *rig, const char *text)
 {
+    snprintf(rig->last_request, sizeof rig->last_request, "%.290s", text);
+
     size_t before = json_object_array_length(rig->replies);
     char *message = must_format("%s", text);
 

@@ -21,6 +21,7 @@ struct rig {
 
     json_object *replies, *events; /* all so far; what the calls below return lies in these */
     size_t backlog;                /* what the transport claims */
+    char last_request[300];        /* its beginning */
     char first_breach[256];
     bool breach_allowed;
 };

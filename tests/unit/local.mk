@@ -4,6 +4,7 @@ check_LIBRARIES = libsupport.a
 libsupport_a_SOURCES = \
 	tests/support/flaky_board.c tests/support/flaky_board.h \
 	tests/support/probe.c tests/support/probe.h \
+	tests/support/random.h \
 	tests/support/rig.c tests/support/rig.h \
 	tests/support/scratch.c tests/support/scratch.h \
 	tests/support/unit.h
@@ -46,6 +47,9 @@ tests_unit_loading_LDADD = $(UNIT_LIBS)
 
 check_PROGRAMS += tests/unit/protocol
 tests_unit_protocol_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/random_calls
+tests_unit_random_calls_LDADD = $(UNIT_LIBS)
 
 check_PROGRAMS += tests/unit/shots_property
 tests_unit_shots_property_LDADD = $(UNIT_LIBS)

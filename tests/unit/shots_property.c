@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "tests/support/random.h"
 #include "tests/support/rig.h"
 
 /* From the sensors' published timing. */
@@ -44,19 +45,7 @@ struct trial {
     int64_t reference_ns;
 };
 
-static uint64_t seed;
 static char current[700];
-
-static int64_t random_below(int64_t limit)
-{
-    seed = seed * 6364136223846793005U + 1442695040888963407U;
-    return (int64_t)((seed >> 16) % (uint64_t)limit);
-}
-
-static bool one_in(int64_t chances)
-{
-    return random_below(chances) == 0;
-}
 
 /* Spread evenly over the doublings. */
 static int64_t random_time(int64_t least_ns, int doublings)
@@ -325,19 +314,12 @@ static void try_one(struct rig *rig, const struct sensor_facts *sensor)
         fail_msg("the simulator reports a breach %s", rig->first_breach);
 }
 
-static long from_environment(const char *name, long absent)
-{
-    const char *text = getenv(name);
-
-    return text ? strtol(text, NULL, 10) : absent;
-}
-
 static void try_many(const struct sensor_facts *sensor, const char *chip)
 {
     struct rig *rig = rig_example(sensor->name, chip);
     long shots = from_environment("SHOTS", 250);
 
-    seed = (uint64_t)from_environment("SEED", 9992);
+    random_seed((uint64_t)from_environment("SEED", 9992));
     for (long i = 0; i < shots; i++) {
         try_one(rig, sensor);
         json_object_array_del_idx(rig->events, 0, json_object_array_length(rig->events));

@@ -7,8 +7,8 @@
 """
 from .camera import Camera, connect, fits_header
 from .errors import (Busy, CertificateError, ConnectionLost, Error, Fault, Forbidden, InvalidParams,
-                     IOFailure, Limit, Locked, MethodNotFound, NotFound, Refused, ShotFailed, Timeout,
-                     Unauthorized, Unconfirmed, Unsupported, WrongState)
+                     IOFailure, Limit, Locked, MethodNotFound, NotFound, Refused, ShotFailed,
+                     Timeout, Unauthorized, Unconfirmed, Unsupported, WrongState)
 
 __all__ = ["Busy", "Camera", "CertificateError", "ConnectionLost", "Error", "Fault", "Forbidden",
            "IOFailure", "InvalidParams", "Limit", "Locked", "MethodNotFound", "NotFound", "Refused",

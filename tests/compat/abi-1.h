@@ -1,0 +1,42 @@
+/* The functions of libccdtg.so.1. Compiled after ccdtg.h, any change of a type is an error. */
+const char *ccdtg_version(void);
+struct ccdtg *ccdtg_new(void);
+void ccdtg_free(struct ccdtg *camera);
+int ccdtg_connect(struct ccdtg *camera, const char *address);
+void ccdtg_set_timeout(struct ccdtg *camera, int timeout_ms);
+const char *ccdtg_error_message(const struct ccdtg *camera);
+const char *ccdtg_error_kind(const struct ccdtg *camera);
+const char *ccdtg_error_parameter(const struct ccdtg *camera);
+int ccdtg_call(struct ccdtg *camera, const char *method, const char *params,
+               struct ccdtg_reply **result);
+int ccdtg_get_status(struct ccdtg *camera, struct ccdtg_reply **status);
+int ccdtg_set_power(struct ccdtg *camera, const char *state);
+int ccdtg_set_mode(struct ccdtg *camera, const char *mode);
+int ccdtg_set_exposure(struct ccdtg *camera, double seconds, double *real);
+int ccdtg_set_gain(struct ccdtg *camera, double db, double *real);
+struct ccdtg_shot *ccdtg_shot_new(double exposure);
+void ccdtg_shot_free(struct ccdtg_shot *shot);
+void ccdtg_shot_set_count(struct ccdtg_shot *shot, int64_t count);
+void ccdtg_shot_set_delay(struct ccdtg_shot *shot, double seconds);
+void ccdtg_shot_set_interval(struct ccdtg_shot *shot, double seconds);
+void ccdtg_shot_set_at(struct ccdtg_shot *shot, int64_t monotonic_ns);
+void ccdtg_shot_set_mode(struct ccdtg_shot *shot, const char *mode);
+void ccdtg_shot_set_trigger(struct ccdtg_shot *shot, bool wait_for_trigger);
+void ccdtg_shot_set_strobe(struct ccdtg_shot *shot, double delay, double width);
+void ccdtg_shot_set_shutter(struct ccdtg_shot *shot, bool use_shutter);
+void ccdtg_shot_set_fine(struct ccdtg_shot *shot, bool fine);
+int ccdtg_start_shot(struct ccdtg *camera, const struct ccdtg_shot *shot, int64_t *id,
+                     struct ccdtg_reply **timing);
+int ccdtg_wait_shot(struct ccdtg *camera, int64_t id, int timeout_ms, struct ccdtg_reply **record);
+int ccdtg_finish_shot(struct ccdtg *camera, int64_t id, struct ccdtg_reply **record);
+int ccdtg_abort_shot(struct ccdtg *camera, int64_t id, struct ccdtg_reply **record);
+int ccdtg_subscribe(struct ccdtg *camera, const char *const *types);
+int ccdtg_event_fd(const struct ccdtg *camera);
+int ccdtg_next_event(struct ccdtg *camera, int timeout_ms, struct ccdtg_reply **event);
+void ccdtg_reply_free(struct ccdtg_reply *reply);
+const char *ccdtg_reply_json(const struct ccdtg_reply *reply);
+int ccdtg_reply_number(const struct ccdtg_reply *reply, const char *path, double *value);
+int ccdtg_reply_integer(const struct ccdtg_reply *reply, const char *path, int64_t *value);
+int ccdtg_reply_bool(const struct ccdtg_reply *reply, const char *path, bool *value);
+int ccdtg_reply_string(const struct ccdtg_reply *reply, const char *path, const char **value);
+int ccdtg_reply_length(const struct ccdtg_reply *reply, const char *path, size_t *value);

@@ -1,0 +1,145 @@
+/* libFuzzer's way in. FUZZ_TARGET chooses: request, camera, sensor, table or reply. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "daemon/api/api.h"
+#include "lib/base/json_out.h"
+#include "lib/client/internal.h"
+#include "lib/run/audit.h"
+#include "lib/run/audition.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static const char *const chips[] = {"ad9992", "ad9991", "vsp01m01"};
+
+static void ignore(void *context, const char *text, size_t length)
+{
+    (void)context;
+    (void)text;
+    (void)length;
+}
+
+static size_t no_backlog(void *context)
+{
+    (void)context;
+    return 0;
+}
+
+static struct plan *open_example(size_t chip, const char *sensor_text, struct error *error)
+{
+    char path[64];
+
+    snprintf(path, sizeof path, "etc/cameras/icx204-%s.json", chips[chip % COUNT_OF(chips)]);
+    return audited_plan_open(path, sensor_text, error);
+}
+
+/* A few fields pass after each line. sim.step is left out, as a long one is only slow. */
+static void fuzz_request(char *text, size_t size)
+{
+    static struct plan *plans[COUNT_OF(chips)];
+    size_t chip = size % COUNT_OF(chips);
+    struct error error;
+
+    if (strstr(text, "sim.step") || strstr(text, "camera."))
+        return;
+    if (!plans[chip] && !(plans[chip] = open_example(chip, NULL, &error)))
+        abort();
+
+    struct plan *plan = plan_copy(plans[chip]);
+    struct sim_board *board = sim_board_open(plan, (struct sim_setup){0}, 0, &error);
+    struct control *control =
+        control_open(&(struct control_setup){plan, &board->board, true, true}, &error);
+    struct api *api = api_open(control);
+    struct session *session = session_open(api, &(struct transport){NULL, ignore, no_backlog},
+                                           &(struct peer){ROLE_ADMIN});
+
+    control_set_power(control, POWER_ON, 0, &error);
+    for (const char *line; (line = strsep(&text, "\n"));) {
+        session_handle(session, line, strlen(line));
+        control_step(control, 2);
+    }
+    session_close(session);
+    api_close(api);
+    control_close(control);
+    board->board.ops->close(&board->board);
+    plan_free(plan);
+}
+
+static const char *as_file(const uint8_t *data, size_t size)
+{
+    static char path[512];
+
+    snprintf(path, sizeof path, "%s/cameras/%d", getenv("FUZZ_SCRATCH"), (int)getpid());
+
+    FILE *file = fopen(path, "we");
+    if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0)
+        abort();
+    return path;
+}
+
+static void fuzz_table(const uint8_t *data, size_t size)
+{
+    static struct map *maps[COUNT_OF(chips)];
+    json_object *findings = json_object_new_array();
+    struct error error;
+
+    for (size_t chip = 0; chip < COUNT_OF(chips); chip++) {
+        maps[chip] = maps[chip] ? maps[chip] : map_load(chips[chip], NULL, &error);
+
+        struct decoded *decoded = decode_table(as_file(data, size), maps[chip], findings);
+        struct field_shape shape;
+        if (decoded) {
+            decoded->chip->driver->tables->shape(decoded->chip, decoded->facts.cycle[0], &shape,
+                                                 &error);
+            audition_check(decoded, 20000000, findings);
+        }
+        decoded_free(decoded);
+        json_object_array_del_idx(findings, 0, json_object_array_length(findings));
+    }
+    json_object_put(findings);
+}
+
+static void fuzz_reply(const uint8_t *data, size_t size)
+{
+    struct ccdtg *camera = ccdtg_new();
+    struct ccdtg_reply *reply = NULL;
+    const char *text;
+    int ends[2];
+    double real;
+
+    if (!camera || socketpair(AF_UNIX, SOCK_STREAM, 0, ends) < 0 || write(ends[1], data, size) < 0)
+        abort();
+    shutdown(ends[1], SHUT_WR);
+    camera->socket = ends[0];
+    ccdtg_set_gain(camera, 1, &real);
+    while (ccdtg_next_event(camera, 0, &reply) == 0) {
+        ccdtg_reply_string(reply, "frames.0.start.utc", &text);
+        ccdtg_reply_json(reply);
+        ccdtg_reply_free(reply);
+    }
+    ccdtg_free(camera);
+    close(ends[1]);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    const char *target = getenv("FUZZ_TARGET") ? getenv("FUZZ_TARGET") : "";
+    char *text = memcpy(must_alloc(size + 1, 1), data, size);
+    struct error error;
+
+    if (strcmp(target, "request") == 0)
+        fuzz_request(text, size);
+    else if (strcmp(target, "camera") == 0)
+        plan_free(audited_plan_open(as_file(data, size), NULL, &error));
+    else if (strcmp(target, "sensor") == 0)
+        plan_free(open_example(size, text, &error));
+    else if (strcmp(target, "table") == 0)
+        fuzz_table(data, size);
+    else
+        fuzz_reply(data, size);
+    free(text);
+    return 0;
+}
