@@ -12,9 +12,22 @@ TESTS =
 CLEANFILES =
 EXTRA_DIST = LICENSE README.md docs etc web scripts build-aux/embed client/python/pyproject.toml client/python/ccdtg
 
+# By name, as a package build leaves its products in that folder.
+EXTRA_DIST += debian/changelog debian/clean debian/control debian/copyright debian/rules debian/source/format \
+	debian/ccdtgd.install debian/ccdtgd.postinst debian/ccdtgd.postrm debian/ccdtgd.prerm \
+	debian/ccdtg-tools.install debian/libccdtg-dev.install debian/libccdtg1.install \
+	debian/libccdtg1.symbols debian/not-installed
+
 include lib/local.mk
 include lib/client/local.mk
+if DAEMON
 include daemon/local.mk
+endif
 include client/local.mk
 include etc/local.mk
+include docs/local.mk
 include tests/local.mk
+
+# Folders are distributed whole, with whatever Python has left in them.
+dist-hook:
+	find '$(distdir)' -name __pycache__ -prune -exec rm -rf {} +

@@ -12,10 +12,17 @@ AM_PROG_AR
 LT_INIT([disable-static])
 
 PKG_CHECK_MODULES([JSON], [json-c >= 0.15])
-PKG_CHECK_MODULES([EVENT], [libevent >= 2.1 libevent_openssl])
 PKG_CHECK_MODULES([OPENSSL], [openssl >= 3.0])
-PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5 libgpiod < 2])
-PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
+
+AC_ARG_ENABLE([daemon], [AS_HELP_STRING([--disable-daemon],
+              [build only libccdtg and ccdtgctl, which need no libevent, libgpiod or libsystemd])])
+AM_CONDITIONAL([DAEMON], [test "$enable_daemon" != no])
+AS_IF([test "$enable_daemon" != no], [
+    PKG_CHECK_MODULES([EVENT], [libevent >= 2.1 libevent_openssl])
+    PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5 libgpiod < 2])
+    PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
+])
+
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 AC_ARG_VAR([PYTHON], [Python 3, for the tests])

@@ -23,3 +23,6 @@ ccdtgctl_SOURCES = \
 	client/wave_source.h \
 	client/wave_table.c
 ccdtgctl_LDADD = libccdtg.la $(CORE_LIBS) $(OPENSSL_LIBS)
+
+bashcompletiondir = $(datadir)/bash-completion/completions
+dist_bashcompletion_DATA = client/completion/ccdtgctl

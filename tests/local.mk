@@ -4,7 +4,9 @@ AM_TESTS_ENVIRONMENT = export $(test_environment);
 
 # Unit tests: one cmocka program for each file.
 if HAVE_CMOCKA
+if DAEMON
 include tests/unit/local.mk
+endif
 include tests/sim/local.mk
 include tests/sim/ad9991.mk
 include tests/sim/vsp01m.mk
@@ -18,6 +20,7 @@ program_tests = \
 	tests/programs/test_abuse.py \
 	tests/programs/test_cli.py \
 	tests/programs/test_compat.py \
+	tests/programs/test_completion.py \
 	tests/programs/test_console.py \
 	tests/programs/test_documents.py \
 	tests/programs/test_python.py \
@@ -27,8 +30,11 @@ program_tests = \
 	tests/programs/test_spidev.py \
 	tests/programs/test_tables.py \
 	tests/programs/test_wave.py
+EXTRA_DIST += $(program_tests) tests/programs/generated.py tests/programs/harness.py \
+	tests/programs/manuals.py
+
+if DAEMON
 TESTS += $(program_tests)
-EXTRA_DIST += $(program_tests) tests/programs/generated.py tests/programs/harness.py
 
 check_LTLIBRARIES = tests/tools/spidev_standin.la
 tests_tools_spidev_standin_la_LDFLAGS = -module -avoid-version -rpath /nowhere
@@ -44,7 +50,8 @@ tests_bench_round_trip_LDADD = $(DAEMON_LIBS)
 EXTRA_DIST += tests/bench/report.py tests/compat tests/fuzz
 check_DATA = $(EXTRA_PROGRAMS)
 CLEANFILES += $(EXTRA_PROGRAMS)
+endif
 
 .PHONY: regenerate
-regenerate: tests/tools/describe ccdtgctl$(EXEEXT)
+regenerate: tests/tools/describe ccdtgctl$(EXEEXT) ccdtgd$(EXEEXT)
 	$(test_environment) $(PYTHON) $(srcdir)/tests/programs/generated.py

@@ -6,6 +6,7 @@ import json
 import subprocess
 import tempfile
 
+import manuals
 from harness import BUILD, CAMERAS, SOURCE
 
 SCHEMAS = ["camera", "sensor", "map", "overlay", "settings", "listen", "startup", "shot"]
@@ -80,7 +81,7 @@ def contents():
     files[SOURCE / "docs/methods.md"] = methods_page()
     for name, arguments in DIAGRAMS.items():
         files[SOURCE / f"docs/{name}.svg"] = diagram(arguments)
-    return files
+    return {**files, **manuals.contents()}
 
 
 if __name__ == "__main__":

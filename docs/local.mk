@@ -1,0 +1,15 @@
+dist_man_MANS = man/ccdtgctl.1 man/libccdtg.3
+if DAEMON
+dist_man_MANS += man/ccdtgd.8
+endif
+
+pagesdir = $(docdir)/docs
+doc_DATA = README.md
+pages_DATA = $(srcdir)/docs/*.md $(srcdir)/docs/*.svg
+
+# The pages link to the examples as ../etc/.
+install-data-hook:
+	ln -sfnr '$(DESTDIR)$(pkgdatadir)' '$(DESTDIR)$(docdir)/etc'
+
+uninstall-hook:
+	rm -f '$(DESTDIR)$(docdir)/etc'
