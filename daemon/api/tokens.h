@@ -26,8 +26,8 @@ struct tokens {
 /* On failure the tokens are as they were. */
 bool tokens_read(struct tokens *tokens, const char *path, struct error *error);
 
-/* NULL with ERROR_UNAUTHORIZED; or with ERROR_LIMIT, untried, if that origin has failed too often.
+/* NULL with ERROR_UNAUTHORIZED; or with ERROR_LIMIT, untried, if that address has failed too often.
  */
-const struct token *tokens_try(struct tokens *tokens, const char *text, const char *origin,
+const struct token *tokens_try(struct tokens *tokens, const char *text, const char *address,
                                int64_t now_ns, struct error *error);
 const struct token *tokens_find(const struct tokens *tokens, const unsigned char *digest);

@@ -197,6 +197,7 @@ static void limit_strangers(struct connections *all)
     size_t count = 0;
 
     LIST_FOREACH (each, &all->list, link) {
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot follow LIST_REMOVE */
         if (is_stranger(each)) {
             oldest = each;
             count++;

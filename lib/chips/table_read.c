@@ -117,13 +117,13 @@ static bool has_next_row(struct reader *reader, bool *failed)
 
 static bool read_directive(struct reader *reader, const char *name)
 {
-    struct token first = {""};
     char *end;
     double seconds;
 
     if (strcasecmp(name, "sync") == 0)
         return add_step(reader, (struct step){.kind = STEP_SYNC});
-    first = next_token(reader);
+
+    struct token first = next_token(reader);
     if (strcasecmp(name, "delay") == 0) {
         if (!first.text[strspn(first.text, "0123456789.")])
             append(first.text, sizeof first.text, "%s", next_token(reader).text);
@@ -208,6 +208,9 @@ static void read_line(struct reader *reader)
         }
 
         struct token second = next_token(reader);
+        if (strncasecmp(second.text, "add", strlen("add")) == 0 && (strcasecmp(first.text, "data") == 0 || strcasecmp(first.text, "value") == 0))
+            failed = !refuse(reader, "the columns must be the address and then the data");
+        else
         failed = is_heading(reader, first.text, second.text) ||
                  !read_write(reader, (const char *const[]){first.text, second.text});
     }

@@ -30,7 +30,7 @@ struct sim_board *sim_board_new(const struct map *map, const struct sim_setup *s
 struct sim_board *sim_board_open(const struct plan *plan, struct sim_setup setup, int64_t epoch_ns,
                                  struct error *error);
 
-void sim_board_run(struct sim_board *board, int64_t tick);
+void sim_board_run(struct sim_board *self, int64_t tick);
 
 /* When wait() would next report an edge, or NO_DEADLINE. */
 int64_t sim_board_next_edge_ns(const struct sim_board *board);

@@ -74,6 +74,10 @@ class Tables(Case):
                                       "1.00E+05", "its unit"]):
             self.assertIn(part, each[2])
 
+    def test_swapped_columns_are_refused(self):
+        table = self.write("a.csv", "Data,Address\n1,10\n")
+        self.assertIn("columns must be", self.findings(table, "--chip", "ad9992")[0][2])
+
     def test_check_finds_everything_in_a_table_at_once(self):
         lines = self.compiled().splitlines()
 

@@ -24,7 +24,7 @@ static int64_t field_start;
 static char *with_double_quotes(char *text)
 {
     for (char *each = text; *each; each++)
-        *each = *each == '\'' ? '"' : *each;
+        *each = (char)(*each == '\'' ? '"' : *each);
     return text;
 }
 
@@ -254,7 +254,7 @@ CHIP_TEST(the_h_clocks_are_wide_in_a_gap)
         camera_with(chip, "'hblk': [50, 100, 112, 212]", "", "'h_clocks': {'gap_divider': 6},"),
         "H1", "H2");
 
-    expect_edges(&rig->probe, "H1", field_start + 10 * LINE + 60, 100, 40, 43, 46, 49);
+    expect_edges(&rig->probe, "H1", field_start + 10L * LINE + 60, 100, 40, 43, 46, 49);
     rig_close(rig);
 }
 

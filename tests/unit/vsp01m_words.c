@@ -178,7 +178,7 @@ TEST(zoom_makes_as_many_shifts_as_it_is_set_to)
         int64_t vd = rig_step_to(rig, field);
 
         rig_step(rig, 1);
-        assert_int_equal(probe_edges(&rig->probe, "E", vd, vd + LINE * LINES, NULL, 0),
+        assert_int_equal(probe_edges(&rig->probe, "E", vd, vd + (int64_t)LINE * LINES, NULL, 0),
                          2 * shifts[i]);
     }
     assert_contains(refusal(rig, "invalid_params", "settings.set", "'zoom1_shifts': 1149"),

@@ -81,6 +81,8 @@ void ad9991_power_down(struct chip *chip, enum power from, enum power to, int le
     /* Parked outputs stay parked while the chip wakes. A fault cannot wait for that VD. */
     if (from == POWER_ON && to != POWER_FAULT) {
         shadow_write(shadow, self->regs.OUTCONTROL, 0, steps);
+        /* The chip goes on to a field that this count was not made for. */
+        shadow_write(shadow, self->regs.SUBCKNUM, 0, steps);
         steps_add(steps, (struct step){STEP_VD, .data = 1});
     }
     shadow_write(shadow, self->regs.PWRDOWN, to == POWER_STANDBY ? level : DEEPEST_STANDBY, steps);

@@ -111,6 +111,8 @@ void ad9992_power_down(struct chip *chip, enum power from, enum power to, int le
     if (from == POWER_ON && to != POWER_FAULT) {
         shadow_write(shadow, regs->OUTCONTROL, 0, steps);
         shadow_send(shadow, regs->gp[0].PROTOCOL->address, steps);
+        /* The chip goes on to a field that this count was not made for. */
+        shadow_write(shadow, regs->SUBCKNUM, 0, steps);
         steps_add(steps, (struct step){STEP_VD, .data = 1});
     }
     shadow_write(shadow, regs->STANDBY, to == POWER_STANDBY ? level : DEEPEST_STANDBY, steps);
