@@ -19,11 +19,13 @@ AC_ARG_ENABLE([daemon], [AS_HELP_STRING([--disable-daemon],
 AM_CONDITIONAL([DAEMON], [test "$enable_daemon" != no])
 AS_IF([test "$enable_daemon" != no], [
     PKG_CHECK_MODULES([EVENT], [libevent >= 2.1 libevent_openssl])
-    PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5 libgpiod < 2])
+    PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5])
+    PKG_CHECK_EXISTS([libgpiod >= 2], [have_gpiod_v2=yes])
     PKG_CHECK_MODULES([SYSTEMD], [libsystemd])
 ])
 
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
+AM_CONDITIONAL([HAVE_GPIOD_V2], [test "$have_gpiod_v2" = yes])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 AC_ARG_VAR([PYTHON], [Python 3, for the tests])
 AC_PATH_PROG([PYTHON], [python3], [false], [/usr/bin:$PATH])

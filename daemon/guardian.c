@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
@@ -24,12 +25,15 @@ bool park(struct plan *plan, struct board *board, struct error *error)
     return parked;
 }
 
-/* It has the daemon's signal mask, so it outlasts the SIGTERM that follows a crash. */
+/* It blocks all signals: systemd sends the whole unit SIGTERM, or for the watchdog SIGABRT. */
 static _Noreturn void watch(int leash, struct plan *plan, struct board *board)
 {
     struct error error;
+    sigset_t all;
     char dismissal;
 
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, NULL);
     prctl(PR_SET_NAME, "ccdtgd-guard");
     setpgid(0, 0);
     if (TEMP_FAILURE_RETRY(read(leash, &dismissal, 1)) == 1)

@@ -24,7 +24,7 @@ libdaemon_a_SOURCES = \
 	daemon/api/wave.c \
 	daemon/board/boards.h \
 	daemon/board/devices.c \
-	daemon/board/gpio.c daemon/board/gpio.h \
+	daemon/board/gpio.c daemon/board/gpio.h daemon/board/gpio_line.h \
 	daemon/board/host_clock.c daemon/board/host_clock.h \
 	daemon/board/paced.c \
 	daemon/board/spidev.c daemon/board/spidev.h \
@@ -44,6 +44,11 @@ libdaemon_a_SOURCES = \
 	daemon/net/listener.c daemon/net/listener.h \
 	daemon/net/tls.c daemon/net/tls.h \
 	daemon/net/unix_socket.c daemon/net/unix_socket.h
+if HAVE_GPIOD_V2
+libdaemon_a_SOURCES += daemon/board/gpio_line_v2.c
+else
+libdaemon_a_SOURCES += daemon/board/gpio_line_v1.c
+endif
 
 bin_PROGRAMS += ccdtgd
 ccdtgd_SOURCES = \

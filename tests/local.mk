@@ -47,7 +47,7 @@ tests_tools_describe_LDADD = $(DAEMON_LIBS)
 tests_bench_inside_SOURCES = tests/bench/inside.c tests/bench/samples.h
 tests_bench_inside_LDADD = $(DAEMON_LIBS)
 tests_bench_round_trip_LDADD = $(DAEMON_LIBS)
-EXTRA_DIST += tests/bench/report.py tests/compat tests/fuzz
+EXTRA_DIST += tests/bench/report.py tests/compat tests/fuzz tests/kernel
 check_DATA = $(EXTRA_PROGRAMS)
 CLEANFILES += $(EXTRA_PROGRAMS)
 endif

@@ -36,8 +36,11 @@ tests_unit_features_LDADD = $(UNIT_LIBS)
 check_PROGRAMS += tests/unit/files
 tests_unit_files_LDADD = $(UNIT_LIBS)
 
+# It stands in for libgpiod 1.
+if !HAVE_GPIOD_V2
 check_PROGRAMS += tests/unit/gpio_lines
 tests_unit_gpio_lines_LDADD = $(UNIT_LIBS)
+endif
 
 check_PROGRAMS += tests/unit/library
 tests_unit_library_LDADD = libccdtg.la $(UNIT_LIBS)

@@ -1,0 +1,90 @@
+# shellcheck shell=bash
+# Debian's arm64 packages, unpacked and never installed. Each function fills the folder it is given.
+
+# private_apt STATE COMMAND...: runs an apt command that knows nothing of the host's packages.
+private_apt() {
+    APT_CONFIG=$1/apt.conf "${@:2}"
+}
+
+# open_apt STATE: the host's own Debian mirrors, for arm64.
+open_apt() {
+    local state=$1 uri suite codename label
+
+    mkdir -p "$state"/{lists/partial,cache/archives/partial,none}
+    : >"$state/status"
+    # shellcheck disable=SC2016 # apt fills these in
+    apt-get indextargets --format '$(REPO_URI) $(RELEASE) $(CODENAME) $(LABEL)' \
+        'Origin: Debian' 'Component: main' 'Created-By: Packages' | sort -u |
+        while read -r uri suite codename label; do
+            echo "$uri $suite"
+            # Debian 12 has libgpiod 2 only there.
+            [ "$codename $label" != "bookworm Debian" ] || echo "$uri bookworm-backports"
+        done | sort -u |
+        sed 's|.*|deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] & main|' \
+            >"$state/sources.list"
+    if ! grep -q bookworm-backports "$state/sources.list"; then
+        echo "This needs Debian 12, which has both libgpiods, and apt's lists: apt-get update" >&2
+        return 1
+    fi
+    cat >"$state/apt.conf" <<END
+APT::Architecture "arm64";
+APT::Architectures { "arm64"; };
+APT::Install-Recommends "false";
+APT::Sandbox::User "$(id -un)";
+Dir::Cache "$state/cache";
+Dir::Etc::sourcelist "$state/sources.list";
+Dir::Etc::sourceparts "$state/none";
+Dir::State::extended_states "$state/extended_states";
+Dir::State::lists "$state/lists";
+Dir::State::status "$state/status";
+END
+    quietly private_apt "$state" apt-get update
+}
+
+# unpack FOLDER ARCHIVES: and removes the archives.
+unpack() {
+    local archive
+
+    for archive in "$2"/*.deb; do
+        dpkg-deb --fsys-tarfile "$archive" | tar -x -C "$1" --keep-directory-symlink \
+            --exclude=./usr/share/{doc,man,locale} --exclude=./lib/modules
+        rm "$archive"
+    done
+}
+
+# fetch_kernel FOLDER STATE: the image, its headers, and the host's tools for them.
+fetch_kernel() {
+    local folder=$1 state=$2 version
+
+    version=$(private_apt "$state" apt-cache depends linux-image-arm64 |
+        sed -n 's/.*Depends: linux-image-\(.*\)-arm64$/\1/p')
+    quietly private_apt "$state" env -C "$folder" apt-get download \
+        "linux-image-$version-arm64" "linux-headers-$version"-{arm64,common}
+    quietly env -C "$folder" apt-get download "linux-kbuild-${version%.*}"
+    unpack "$folder" "$folder"
+    sed -i "s|include /usr/src|include $folder/usr/src|" "$folder"/usr/src/*-arm64/Makefile
+}
+
+# fetch_root FOLDER STATE: the guest's root, which is the compiler's sysroot too.
+fetch_root() {
+    local folder=$1 state=$2 name link
+
+    mkdir -p "$folder"/{usr/{bin,sbin,lib},etc,dev,proc,sys,run,tmp,var/tmp,root,home}
+    for name in bin sbin lib; do
+        ln -s "usr/$name" "$folder/$name"
+    done
+    quietly private_apt "$state" apt-get -y --download-only install systemd udev mount procps \
+        busybox-static libc6-dev libevent-dev libjson-c-dev libgpiod-dev libsystemd-dev libssl-dev
+    unpack "$folder" "$state/cache/archives"
+    find "$folder/usr/lib" -type l -lname '/*' | while read -r link; do
+        ln -sfnr "$folder$(readlink "$link")" "$link"
+    done
+    rm "$folder"/usr/lib/udev/rules.d/*
+}
+
+# fetch_gpiod2 FOLDER STATE: apart, since its headers have the names of version 1's.
+fetch_gpiod2() {
+    quietly private_apt "$2" env -C "$1" apt-get download \
+        {libgpiod-dev,libgpiod3}/bookworm-backports
+    unpack "$1" "$1"
+}
