@@ -224,6 +224,8 @@ int main(int argc, char **argv)
                             .has_terminal = isatty(STDERR_FILENO)};
     struct error error;
 
+    /* Buffers that are sized for the worst case then cost only the pages that are used. */
+    mallopt(M_MMAP_THRESHOLD, 64 * 1024);
     if (daemon.options.park)
         return park_only(daemon.options.camera);
 

@@ -1,10 +1,12 @@
 #include "daemon/net/connection.h"
 
 #include <event2/buffer.h>
+#include <event2/bufferevent_ssl.h>
 #include <event2/event.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/uio.h>
 
 #include "daemon/net/tls.h"
 
@@ -19,7 +21,7 @@ struct connection {
     struct event *patience; /* of a stranger */
     size_t searched;        /* so much of the input has no line end */
     bool discarding;        /* the rest of a line that was too long */
-    bool input_ended;
+    bool input_ended, is_plain;
 };
 
 static void close_connection(struct connection *connection)
@@ -48,9 +50,17 @@ static size_t backlog(void *context)
 static void send_line(void *context, const char *text, size_t length)
 {
     struct connection *connection = context;
+    struct iovec parts[] = {{(void *)text, length}, {"\n", 1}};
+    size_t sent = 0;
 
-    bufferevent_write(connection->stream, text, length);
-    bufferevent_write(connection->stream, "\n", 1);
+    /* This spares a turn of the loop. After the input's end, on_drained() is needed to close. */
+    if (connection->is_plain && !connection->input_ended && backlog(connection) == 0)
+        sent =
+            (size_t)max64(writev(bufferevent_getfd(connection->stream), parts, COUNT_OF(parts)), 0);
+    if (sent < length)
+        bufferevent_write(connection->stream, text + sent, length - sent);
+    if (sent <= length)
+        bufferevent_write(connection->stream, "\n", 1);
 }
 
 static void handle_line(struct connection *connection, char *line, size_t length)
@@ -215,6 +225,7 @@ void connections_add(struct connections *all, struct bufferevent *stream, const 
     limit_strangers(all);
     connection->all = all;
     connection->stream = stream;
+    connection->is_plain = !bufferevent_openssl_get_ssl(stream);
     connection->session =
         session_open(all->api, &(struct transport){connection, send_line, backlog}, peer);
     LIST_INSERT_HEAD(&all->list, connection, link);

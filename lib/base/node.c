@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "lib/base/units.h"
 
@@ -18,9 +19,13 @@ struct node node_of_request(json_object *parameters)
 struct node node_get(const struct node *object, const char *key)
 {
     struct node node = *object;
+    size_t length = strlen(node.path);
 
+    /* Every read of a request comes through here, so the path is made without printf. */
+    if (length > 0 && length < sizeof node.path - 1)
+        node.path[length++] = '.';
+    *(char *)mempcpy(node.path + length, key, strnlen(key, sizeof node.path - 1 - length)) = '\0';
     node.json = json_object_object_get(object->json, key);
-    append(node.path, sizeof node.path, "%s%s", node.path[0] ? "." : "", key);
     return node;
 }
 

@@ -208,11 +208,12 @@ static void read_line(struct reader *reader)
         }
 
         struct token second = next_token(reader);
-        if (strncasecmp(second.text, "add", strlen("add")) == 0 && (strcasecmp(first.text, "data") == 0 || strcasecmp(first.text, "value") == 0))
+        if (strncasecmp(second.text, "add", strlen("add")) == 0 &&
+            (strcasecmp(first.text, "data") == 0 || strcasecmp(first.text, "value") == 0))
             failed = !refuse(reader, "the columns must be the address and then the data");
         else
-        failed = is_heading(reader, first.text, second.text) ||
-                 !read_write(reader, (const char *const[]){first.text, second.text});
+            failed = is_heading(reader, first.text, second.text) ||
+                     !read_write(reader, (const char *const[]){first.text, second.text});
     }
 }
 
