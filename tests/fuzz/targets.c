@@ -126,7 +126,7 @@ static void fuzz_reply(const uint8_t *data, size_t size)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    const char *target = getenv("FUZZ_TARGET") ? getenv("FUZZ_TARGET") : "";
+    const char *chosen = getenv("FUZZ_TARGET"), *target = chosen ? chosen : "";
     char *text = memcpy(must_alloc(size + 1, 1), data, size);
     struct error error;
 

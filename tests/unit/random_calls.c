@@ -130,7 +130,7 @@ CHIP_TEST(any_order_of_calls_keeps_the_chips_rules)
 TEST(a_step_of_the_wall_clock_moves_no_exposure_and_no_record)
 {
     struct rig *rig = rig_example("icx204", "ad9992");
-    int64_t first, second;
+    int64_t first = 0, second = 0;
 
     call(rig, "shot.start", "'exposure': '10ms', 'count': 2, 'interval': '1s'");
     rig_step(rig, 10);
