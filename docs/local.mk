@@ -5,7 +5,7 @@ endif
 
 pagesdir = $(docdir)/docs
 doc_DATA = README.md
-pages_DATA = $(srcdir)/docs/*.md $(srcdir)/docs/*.svg
+pages_DATA = $(srcdir)/docs/*.md $(srcdir)/docs/*.svg $(srcdir)/docs/*.png
 
 # The pages link to the examples as ../etc/.
 install-data-hook:
