@@ -52,11 +52,20 @@ def round_trips(folder):
         status = round_trip(folder / "a", 50000, request("status"))
         change = round_trip(folder / "a", 10000, *([request("settings.set", gain_db=gain),
                                                     request("sim.step")] for gain in (7, 8)))
-        batches = [round_trip(folder / "a", 300, [request("lock.release")] * n) for n in (25, 250)]
     row("`status` round trip", f"{status:.1f} µs", f"{echo:.1f} µs", status / echo, 1.6)
     row("`settings.set` round trip", f"{change:.1f} µs", f"{echo:.1f} µs", change / echo, 4)
-    row("A batch ten times as long", f"{batches[1]:.0f} µs", f"{batches[0]:.0f} µs",
-        batches[1] / batches[0], 12)
+
+
+def ten_times(folder):
+    sized = {"batch": lambda n: [request("lock.release")] * 25 * n,
+             "request": lambda n: {**request("status"), "id": "x" * 10000 * n},
+             "waveform": lambda n: request("wave.get", lines=[1, 70 * n])}
+    with running(*ONE_CPU, BUILD / "ccdtgd", "--sim", "--sim-clock", "manual", "--socket",
+                 folder / "c"):
+        for name, message in sized.items():
+            usual, large = (round_trip(folder / "c", 100, message(n)) for n in (1, 10))
+            row(f"A {name} ten times as long", f"{large:.0f} µs", f"{usual:.0f} µs",
+                large / usual, 12)
 
 
 def latency(folder):
@@ -118,6 +127,6 @@ def chips():
 
 print("| What | Measured | Baseline | Ratio or value | Target | |\n|---|---|---|---|---|---|")
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
-    for part in (round_trips, latency, idling):
+    for part in (round_trips, ten_times, latency, idling):
         part(Path(scratch))
 chips()
