@@ -43,32 +43,6 @@ static void put_flat(struct bench *bench, uint32_t address, uint32_t word)
         put(bench, address, word);
 }
 
-static void compare_until(struct bench *leaper, struct bench *stepper, int64_t until,
-                          enum sim_level *levels)
-{
-    size_t next = 0;
-
-    sim_run(leaper->sim, until);
-    while (stepper->sim->now < until) {
-        int64_t expected_field = sim_next_field(stepper->sim), fields = stepper->sim->fields;
-
-        bench_wait(stepper, 1);
-        assert_int_equal(stepper->sim->fields - fields, stepper->sim->now == expected_field);
-        for (; next < leaper->edge_count; next++) {
-            const struct sim_edge *edge = &leaper->edges[next];
-
-            if ((double)edge->tick + edge->fraction > (double)stepper->sim->now)
-                break;
-            assert_int_not_equal(levels[edge->pin], edge->level);
-            levels[edge->pin] = edge->level;
-        }
-        for (unsigned pin = 0; pin < stepper->sim->pin_count; pin++)
-            assert_int_equal(levels[pin], sim_level(stepper->sim, pin));
-    }
-    assert_int_equal(next, leaper->edge_count);
-    leaper->edge_count = 0;
-}
-
 static struct bench *short_field_camera(void)
 {
     struct bench *bench = running_camera();
@@ -102,7 +76,8 @@ TEST(edges_agree_with_levels_at_every_tick)
                 sim_input(leaper->sim, SIM_SYNC, step % 2);
                 sim_input(stepper->sim, SIM_SYNC, step % 2);
             }
-            compare_until(leaper, stepper, leaper->sim->now + 1 + random_below(&seed, 500), levels);
+            expect_same_until(leaper, stepper, leaper->sim->now + 1 + random_below(&seed, 500),
+                              levels);
         }
         bench_close(leaper);
         bench_close(stepper);

@@ -59,32 +59,6 @@ static void random_sequence(uint64_t *seed, uint32_t words[40])
         words[0x00] &= ~(0xFU << 6);
 }
 
-static void compare_until(struct bench *leaper, struct bench *stepper, int64_t until,
-                          enum sim_level *levels)
-{
-    size_t next = 0;
-
-    sim_run(leaper->sim, until);
-    while (stepper->sim->now < until) {
-        int64_t expected_field = sim_next_field(stepper->sim), fields = stepper->sim->fields;
-
-        bench_wait(stepper, 1);
-        assert_int_equal(stepper->sim->fields - fields, stepper->sim->now == expected_field);
-        for (; next < leaper->edge_count; next++) {
-            const struct sim_edge *edge = &leaper->edges[next];
-
-            if ((double)edge->tick + edge->fraction > (double)stepper->sim->now)
-                break;
-            assert_int_not_equal(levels[edge->pin], edge->level);
-            levels[edge->pin] = edge->level;
-        }
-        for (unsigned pin = 0; pin < stepper->sim->pin_count; pin++)
-            assert_int_equal(levels[pin], sim_level(stepper->sim, pin));
-    }
-    assert_int_equal(next, leaper->edge_count);
-    leaper->edge_count = 0;
-}
-
 static struct bench *short_field_camera(void)
 {
     struct bench *bench = running_camera();
@@ -115,7 +89,8 @@ TEST(edges_agree_with_levels_at_every_tick)
                 pulse_sync(leaper);
                 pulse_sync(stepper);
             }
-            compare_until(leaper, stepper, leaper->sim->now + 1 + random_below(&seed, 500), levels);
+            expect_same_until(leaper, stepper, leaper->sim->now + 1 + random_below(&seed, 500),
+                              levels);
         }
         bench_close(leaper);
         bench_close(stepper);
@@ -146,7 +121,7 @@ TEST(edges_agree_with_levels_in_every_feature)
             put(twins[i], 0x13, sync << 3 | 1);
             sim_input(twins[i]->sim, SIM_SYNC, step % 5 != 0);
         }
-        compare_until(twins[0], twins[1], twins[0]->sim->now + 1000, levels);
+        expect_same_until(twins[0], twins[1], twins[0]->sim->now + 1000, levels);
     }
     bench_close(twins[0]);
     bench_close(twins[1]);

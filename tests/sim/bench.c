@@ -182,3 +182,29 @@ void expect_no_breach(const struct bench *bench)
     if (bench->breach_count)
         fail_msg("unexpected breaches:\n%s", bench->breaches);
 }
+
+void expect_same_until(struct bench *leaper, struct bench *stepper, int64_t until,
+                       enum sim_level *levels)
+{
+    size_t next = 0;
+
+    sim_run(leaper->sim, until);
+    while (stepper->sim->now < until) {
+        int64_t expected_field = sim_next_field(stepper->sim), fields = stepper->sim->fields;
+
+        bench_wait(stepper, 1);
+        assert_int_equal(stepper->sim->fields - fields, stepper->sim->now == expected_field);
+        for (; next < leaper->edge_count; next++) {
+            const struct sim_edge *edge = &leaper->edges[next];
+
+            if ((double)edge->tick + edge->fraction > (double)stepper->sim->now)
+                break;
+            assert_int_not_equal(levels[edge->pin], edge->level);
+            levels[edge->pin] = edge->level;
+        }
+        for (unsigned pin = 0; pin < stepper->sim->pin_count; pin++)
+            assert_int_equal(levels[pin], sim_level(stepper->sim, pin));
+    }
+    assert_int_equal(next, leaper->edge_count);
+    leaper->edge_count = 0;
+}

@@ -57,3 +57,7 @@ void bench_expect_edges(const struct bench *bench, const char *name, enum sim_le
 /* Exactly one breach since the last claimed, with this in its message. */
 void expect_breach(struct bench *bench, const char *part);
 void expect_no_breach(const struct bench *bench);
+
+/* Twins agree when one leaps to `until` and the other steps. `levels` follows each pin's edges. */
+void expect_same_until(struct bench *leaper, struct bench *stepper, int64_t until,
+                       enum sim_level *levels);
