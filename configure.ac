@@ -18,7 +18,12 @@ AC_ARG_ENABLE([daemon], [AS_HELP_STRING([--disable-daemon],
               [build only libccdtg and ccdtgctl, which need no libevent, libgpiod or libsystemd])])
 AM_CONDITIONAL([DAEMON], [test "$enable_daemon" != no])
 AS_IF([test "$enable_daemon" != no], [
-    PKG_CHECK_MODULES([EVENT], [libevent >= 2.1 libevent_openssl])
+    PKG_CHECK_MODULES([EVENT], [libevent >= 2.1])
+    dnl The daemon loads this one only when it needs it.
+    PKG_CHECK_VAR([EVENT_OPENSSL_LIBDIR], [libevent_openssl], [libdir])
+    soname=$($OBJDUMP -p "$EVENT_OPENSSL_LIBDIR/libevent_openssl.so" | sed -n 's/^ *SONAME *//p')
+    AS_IF([test -z "$soname"], [AC_MSG_ERROR([libevent_openssl was not found])])
+    AC_DEFINE_UNQUOTED([EVENT_OPENSSL_SONAME], ["$soname"])
     PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5])
     PKG_CHECK_EXISTS([libgpiod >= 2], [have_gpiod_v2=yes])
     PKG_CHECK_MODULES([SYSTEMD], [libsystemd])

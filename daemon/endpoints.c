@@ -152,6 +152,6 @@ void endpoints_close(struct endpoints *all)
     if (all->own_path)
         unlink(all->own_path);
     free(all->own_path);
-    SSL_CTX_free(all->tls);
+    tls_close(all->tls);
     listen_free(&all->listen);
 }

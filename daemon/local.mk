@@ -1,7 +1,6 @@
 # All of the daemon but main(), so that tests can run it in their own process.
 noinst_LIBRARIES += libdaemon.a
-DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(OPENSSL_LIBS) $(GPIOD_LIBS) $(SYSTEMD_LIBS) \
-	-lpthread
+DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(GPIOD_LIBS) $(SYSTEMD_LIBS) -ldl -lpthread
 
 libdaemon_a_SOURCES = \
 	daemon/api/access.c \
@@ -16,6 +15,7 @@ libdaemon_a_SOURCES = \
 	daemon/api/metrics.c \
 	daemon/api/preset_methods.c \
 	daemon/api/registers.c \
+	daemon/api/reply.c daemon/api/reply.h \
 	daemon/api/rpc.c \
 	daemon/api/shots.c \
 	daemon/api/sim.c \
@@ -24,7 +24,8 @@ libdaemon_a_SOURCES = \
 	daemon/api/wave.c \
 	daemon/board/boards.h \
 	daemon/board/devices.c \
-	daemon/board/gpio.c daemon/board/gpio.h daemon/board/gpio_line.h \
+	daemon/board/gpio.c daemon/board/gpio.h \
+	daemon/board/gpio_line.h \
 	daemon/board/host_clock.c daemon/board/host_clock.h \
 	daemon/board/paced.c \
 	daemon/board/spidev.c daemon/board/spidev.h \
@@ -36,13 +37,16 @@ libdaemon_a_SOURCES = \
 	daemon/control/saved.c daemon/control/saved.h \
 	daemon/control/shot_log.c daemon/control/shot_log.h \
 	daemon/control/store.c daemon/control/store.h \
+	daemon/crypto/openssl.c daemon/crypto/openssl.h \
 	daemon/log/log.c daemon/log/log.h \
 	daemon/net/address.c daemon/net/address.h \
 	daemon/net/connection.c daemon/net/connection.h \
 	daemon/net/http.c daemon/net/http.h \
 	daemon/net/http_rpc.c daemon/net/http_rpc.h \
+	daemon/net/inbox.c daemon/net/inbox.h \
 	daemon/net/listener.c daemon/net/listener.h \
 	daemon/net/tls.c daemon/net/tls.h \
+	daemon/net/turn.c daemon/net/turn.h \
 	daemon/net/unix_socket.c daemon/net/unix_socket.h
 if HAVE_GPIOD_V2
 libdaemon_a_SOURCES += daemon/board/gpio_line_v2.c

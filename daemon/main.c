@@ -14,6 +14,7 @@
 #include "daemon/endpoints.h"
 #include "daemon/guardian.h"
 #include "daemon/log/log.h"
+#include "daemon/net/turn.h"
 #include "daemon/service.h"
 #include "lib/base/units.h"
 #include "lib/run/audit.h"
@@ -109,14 +110,22 @@ static struct event *watch(struct event_base *base, int fd, event_callback_fn ca
     struct event *event =
         fd < 0 ? NULL : event_new(base, fd, EV_READ | EV_PERSIST, callback, context);
 
-    if (event)
+    if (event) {
+        event_priority_set(event, PRIORITY_CAMERA);
         event_add(event, NULL);
+    }
     return event;
+}
+
+static void unwatch(struct event *event)
+{
+    if (event)
+        event_free(event);
 }
 
 static bool open_loop(struct daemon *daemon, struct error *error)
 {
-    daemon->base = event_base_new();
+    daemon->base = loop_new();
     if (!daemon->base || daemon->signal_fd < 0)
         return failure(error, ERROR_IO, "cannot set up the event loop: %s", strerror(errno));
     daemon->signals = watch(daemon->base, daemon->signal_fd, on_signal, daemon);
@@ -149,6 +158,9 @@ static bool start(struct daemon *daemon, struct error *error)
         !start_guardian(daemon, error))
         return false;
 
+    /* Now, as memory that the field thread has locked cannot be given back. */
+    malloc_trim(0);
+
     struct control_setup setup = {daemon->plan,          daemon->board.board, options->sim,
                                   options->manual_clock, options->state_dir,  options->runtime_dir};
     return (daemon->control = control_open(&setup, error)) && open_loop(daemon, error);
@@ -167,7 +179,6 @@ static void serve(struct daemon *daemon)
         log_line(LOG_INFO, "%s on %s%s at %s, in mode %s", camera->sensor->name,
                  daemon->options.sim ? "a simulated " : "", camera->chip,
                  frequency_label((double)camera->clock_hz).text, daemon->plan->settings.mode->name);
-    malloc_trim(0);
     service_ready(&daemon->service, daemon->control, daemon->base);
     event_base_dispatch(daemon->base);
     service_stopping(&daemon->service);
@@ -178,19 +189,16 @@ static void serve(struct daemon *daemon)
 
 static bool stop(struct daemon *daemon, struct error *error)
 {
-    struct event *events[] = {daemon->news, daemon->signals, daemon->changed};
-
     endpoints_close(&daemon->endpoints);
-    api_close(daemon->api);
-    for (size_t i = 0; i < COUNT_OF(events); i++) {
-        if (events[i])
-            event_free(events[i]);
-    }
-    if (daemon->base) {
-        /* A closed stream is freed only once its deferred callbacks have had their turn. */
+    unwatch(daemon->news);
+    unwatch(daemon->signals);
+    /* Closed streams and answered HTTP requests are freed only when they have had their turn. */
+    if (daemon->base)
         event_base_loop(daemon->base, EVLOOP_NONBLOCK);
+    api_close(daemon->api);
+    unwatch(daemon->changed);
+    if (daemon->base)
         event_base_free(daemon->base);
-    }
     control_close(daemon->control);
     guardian_dismiss(&daemon->guardian);
 
@@ -224,7 +232,7 @@ int main(int argc, char **argv)
                             .has_terminal = isatty(STDERR_FILENO)};
     struct error error;
 
-    /* Buffers that are sized for the worst case then cost only the pages that are used. */
+    /* So that the memory of a large message goes back to the system. */
     mallopt(M_MMAP_THRESHOLD, 64 * 1024);
     if (daemon.options.park)
         return park_only(daemon.options.camera);

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <systemd/sd-daemon.h>
 
+#include "daemon/net/turn.h"
 #include "lib/base/text.h"
 
 enum { CHECKS_IN_A_PERIOD = 4 };
@@ -50,6 +51,7 @@ void service_ready(struct service *service, struct control *control, struct even
     service_update(service);
     if (sd_watchdog_enabled(0, &period_us) > 0 &&
         (service->watchdog = event_new(base, -1, EV_PERSIST, feed_watchdog, service))) {
+        event_priority_set(service->watchdog, PRIORITY_CAMERA);
         period_us /= CHECKS_IN_A_PERIOD;
         event_add(service->watchdog, &(struct timeval){(time_t)(period_us / 1000000),
                                                        (suseconds_t)(period_us % 1000000)});

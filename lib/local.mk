@@ -3,11 +3,14 @@ noinst_LIBRARIES = libcore.a
 CORE_LIBS = libcore.a $(JSON_LIBS) -lm
 
 libcore_a_SOURCES = \
+	lib/base/buffer.c lib/base/buffer.h \
 	lib/base/builtin.h \
 	lib/base/document.c lib/base/document.h \
 	lib/base/error.c lib/base/error.h \
 	lib/base/findings.c lib/base/findings.h \
+	lib/base/json_in.c lib/base/json_in.h \
 	lib/base/json_out.c lib/base/json_out.h \
+	lib/base/json_write.c lib/base/json_write.h \
 	lib/base/names.c lib/base/names.h \
 	lib/base/node.c lib/base/node.h \
 	lib/base/schema.c lib/base/schema.h \

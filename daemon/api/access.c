@@ -7,11 +7,7 @@
 #include "lib/base/text.h"
 
 /* A method that is not listed is for admin, and keeps to the lock. */
-static const struct right {
-    const char *method;
-    enum role role;
-    bool past_lock;
-} rights[] = {
+static const struct right rights[] = {
     {"auth", ROLE_NONE, true},
     {"rpc.discover", ROLE_OBSERVE, true},
     {"info", ROLE_OBSERVE, true},
@@ -45,18 +41,13 @@ static const struct right {
     {"sim.trigger", ROLE_CONTROL, true},
 };
 
-static struct right right_of(const char *method)
+struct right access_right(const char *method)
 {
     for (size_t i = 0; i < COUNT_OF(rights); i++) {
         if (strcmp(rights[i].method, method) == 0)
             return rights[i];
     }
     return (struct right){method, ROLE_ADMIN};
-}
-
-enum role access_role(const char *method)
-{
-    return right_of(method).role;
 }
 
 static void publish_lock(struct api *api)
@@ -94,22 +85,21 @@ static bool check_lock(const struct session *session, struct error *error)
                    lock->name);
 }
 
-bool access_check_known(const struct session *session, const char *method, struct error *error)
+bool access_check_known(const struct session *session, struct right right, struct error *error)
 {
-    return session->role > ROLE_NONE || access_role(method) == ROLE_NONE ||
+    return session->role > ROLE_NONE || right.role == ROLE_NONE ||
            failure(error, ERROR_UNAUTHORIZED, "this connection needs a token; call auth first");
 }
 
-bool access_check(const struct call *call, const char *method, struct error *error)
+bool access_check(const struct call *call, struct right right, struct error *error)
 {
     const struct session *session = call->session;
-    struct right right = right_of(method);
-    bool switches_off = strcmp(method, "power.set") == 0 &&
+    bool switches_off = strcmp(right.method, "power.set") == 0 &&
                         strcmp(get_string(&call->params, "state", ""), "off") == 0;
 
     if (session->role < right.role)
         return failure(error, ERROR_FORBIDDEN, "%s needs the role %s, and this connection has %s",
-                       method, role_names[right.role], role_names[session->role]);
+                       right.method, role_names[right.role], role_names[session->role]);
     api_expire_lock(session->api);
     return right.past_lock || switches_off || call->dry_run || check_lock(session, error);
 }

@@ -9,6 +9,8 @@
 #define MAX_MESSAGE_BYTES ((size_t)1024 * 1024)
 /* A client with this much unsent output loses events, and is not read from. */
 #define MAX_BACKLOG_BYTES ((size_t)1024 * 1024)
+/* With this much, counting answers that wait for the rest of their batch, its calls are refused. */
+#define MAX_OWED_BYTES ((size_t)8 * 1024 * 1024)
 
 struct api;
 struct session;
@@ -55,6 +57,12 @@ void session_end_input(struct session *session);
 
 /* The text must end in a zero byte at `length`. The reply may come at once, later, or never. */
 void session_handle(struct session *session, const char *text, size_t length);
+/*
+ * The same in steps, so that a long batch holds up no one else. Call session_continue() until it
+ * finds nothing to do, before the next message.
+ */
+void session_begin(struct session *session, const char *text, size_t length);
+bool session_continue(struct session *session);
 /* Answers a message that could not be read at all. */
 void session_refuse(struct session *session, const struct error *error);
 /* The backlog is gone: tells of any events that were lost. */

@@ -4,7 +4,7 @@ static void describe_method(json_object *out, const struct method *method)
 {
     put_string(out, "name", method->name);
     put_string(out, "summary", method->summary);
-    put_string(out, "x-role", role_names[access_role(method->name)]);
+    put_string(out, "x-role", role_names[access_right(method->name).role]);
     put_string(out, "paramStructure", "by-name");
 
     json_object *params = put_array(out, "params");

@@ -1,6 +1,8 @@
+#include <stdlib.h>
 #include <string.h>
 
 #include "daemon/api/method.h"
+#include "lib/base/json_write.h"
 
 #define USUAL_EVENTS ((1U << EVENT_FIELD) - 1)
 
@@ -25,19 +27,15 @@ bool events_wanted(const struct api *api, enum event_type type)
 
 static void send_event(struct session *session, enum event_type type, json_object *members)
 {
-    json_object *message = json_object_new_object();
-    struct node node = node_of_request(members);
+    struct buffer text = {0};
 
-    put_string(message, "jsonrpc", "2.0");
-    put_string(message, "method", "event");
-
-    json_object *params = put_object(message, "params");
-    put_integer(params, "seq", ++session->seq);
-    put_string(params, "type", event_names[type]);
-    node_foreach (member, &node)
-        put(params, member.key, json_object_get(member.node.json));
-    session_send(session, message);
-    json_object_put(message);
+    buffer_put(&text, "{\"jsonrpc\":\"2.0\",\"method\":\"event\",\"params\":{");
+    write_integer(&text, "seq", ++session->seq);
+    write_string(&text, "type", event_names[type]);
+    write_members(&text, members);
+    buffer_put(&text, "}}");
+    session->transport.send(session->transport.context, text.at, text.length);
+    free(text.at);
 }
 
 void session_drained(struct session *session)

@@ -33,6 +33,12 @@ struct session {
     unsigned subscribed; /* bit n: enum event_type n */
     int64_t seq, lost;
     size_t waiting;
+    size_t owed_bytes; /* of replies that are not yet whole */
+    struct batch {
+        json_object *requests; /* or NULL */
+        struct reply *reply;
+        size_t done;
+    } batch;
 };
 
 struct call {
@@ -92,10 +98,15 @@ extern const struct schema lock_members[];
         "lock", SCHEMA_OBJECT, "`holder` and `ttl`; null if no one holds it.", NULLABLE, \
             .members = lock_members \
     }
-enum role access_role(const char *method);
+struct right {
+    const char *method;
+    enum role role;
+    bool past_lock;
+};
+struct right access_right(const char *method);
 /* Before anything else: a stranger learns nothing, not even which methods there are. */
-bool access_check_known(const struct session *session, const char *method, struct error *error);
-bool access_check(const struct call *call, const char *method, struct error *error);
+bool access_check_known(const struct session *session, struct right right, struct error *error);
+bool access_check(const struct call *call, struct right right, struct error *error);
 json_object *access_describe_lock(struct api *api);
 void access_drop_lock(struct session *session);
 
@@ -133,7 +144,6 @@ void events_publish_news(struct api *api, const struct news *news);
 
 /* rpc.c */
 const struct method *find_method(const char *name, struct error *error);
-void session_send(struct session *session, json_object *message);
 /* Answers the calls that wait for a field, since none will come. `fault` may be NULL. */
 void api_release_field_waits(struct api *api, const struct error *fault);
 void api_watch_fields(struct api *api);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/api/method.h"
-#include "lib/base/text.h"
+#include "daemon/api/reply.h"
 
 enum { MAX_BATCH = 256, MAX_WAITING = 256 };
 
@@ -21,80 +21,11 @@ const struct method *const method_groups[] = {discover_methods,
                                               sim_methods,
                                               NULL};
 
-static const int error_codes[ERROR_KINDS] = {
-    [ERROR_PARSE] = -32700,        [ERROR_REQUEST] = -32600,     [ERROR_METHOD] = -32601,
-    [ERROR_INVALID] = -32602,      [ERROR_UNSUPPORTED] = -32001, [ERROR_BUSY] = -32002,
-    [ERROR_STATE] = -32003,        [ERROR_NOT_FOUND] = -32004,   [ERROR_UNCONFIRMED] = -32005,
-    [ERROR_FAULT] = -32006,        [ERROR_IO] = -32007,          [ERROR_LIMIT] = -32008,
-    [ERROR_UNAUTHORIZED] = -32009, [ERROR_FORBIDDEN] = -32010,   [ERROR_LOCKED] = -32011,
-};
-
-/* The answer to one message. It goes when the last of its calls is done. */
-struct reply {
-    struct session *session; /* NULL once that has closed */
-    json_object *responses;
-    bool is_batch;
-    size_t open;
-};
-
-void session_send(struct session *session, json_object *message)
-{
-    const char *text = json_line(message);
-
-    session->transport.send(session->transport.context, text, strlen(text));
-}
-
-static struct reply *reply_new(struct session *session, bool is_batch)
-{
-    struct reply *reply = must_alloc(1, sizeof *reply);
-
-    *reply = (struct reply){session, json_object_new_array_ext(1), is_batch, 1};
-    return reply;
-}
-
-static void reply_release(struct reply *reply)
-{
-    if (--reply->open > 0)
-        return;
-    if (reply->session && json_object_array_length(reply->responses) > 0)
-        session_send(reply->session, reply->is_batch
-                                         ? reply->responses
-                                         : json_object_array_get_idx(reply->responses, 0));
-    json_object_put(reply->responses);
-    free(reply);
-}
-
-static json_object *add_response(struct reply *reply, json_object *id)
-{
-    json_object *response = add_object(reply->responses);
-
-    put_string(response, "jsonrpc", "2.0");
-    put(response, "id", json_object_get(id));
-    return response;
-}
-
-static void add_error(struct reply *reply, json_object *id, const struct error *cause)
-{
-    json_object *out = put_object(add_response(reply, id), "error");
-    struct error error = *cause;
-
-    /* Quoting a client's text can cut a character in two. */
-    text_make_plain(error.message);
-    text_make_plain(error.parameter);
-    put_integer(out, "code", error_codes[error.kind]);
-    put_string(out, "message", error.message);
-
-    json_object *data = put_object(out, "data");
-    put_string(data, "kind", error_kind_names[error.kind]);
-    if (error.parameter[0])
-        put_string(data, "parameter", error.parameter);
-}
-
 void session_refuse(struct session *session, const struct error *error)
 {
-    struct reply *reply = reply_new(session, false);
+    struct reply *reply = reply_open(session, false);
 
-    add_error(reply, NULL, error);
+    reply_add_error(reply, NULL, error);
     reply_release(reply);
 }
 
@@ -102,18 +33,32 @@ void session_refuse(struct session *session, const struct error *error)
 static void answer(struct call *call, const struct error *error)
 {
     struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
+    struct error full;
 
+    if (!error && record && !reply_has_room(call->session, &full)) {
+        error_prefix(&full, "the call was carried out, but the shot's record is left out: ");
+        error = &full;
+    }
     if (call->reply && error) {
-        add_error(call->reply, call->id, error);
+        reply_add_error(call->reply, call->id, error);
     } else if (call->reply) {
-        if (record && call->reply->session)
+        if (record)
             put_shot_record(call->result, control_plan(call->control)->chip, record, LOGGED_FRAMES);
-        put(add_response(call->reply, call->id), "result", json_object_get(call->result));
+        reply_add_result(call->reply, call->id, call->result);
     }
     json_object_put(call->result);
     json_object_put(call->id);
     plan_free(call->copy);
     free(call);
+}
+
+static void start_waiting(struct api *api, struct call *call)
+{
+    TAILQ_INSERT_TAIL(&api->waiting, call, link);
+    call->session->waiting++;
+    call->session->owed_bytes += strlen(json_line(call->id));
+    reply_hold(call->reply);
+    api_watch_fields(api);
 }
 
 static void stop_waiting(struct api *api, struct call *call, const struct error *error)
@@ -122,6 +67,7 @@ static void stop_waiting(struct api *api, struct call *call, const struct error 
 
     TAILQ_REMOVE(&api->waiting, call, link);
     call->session->waiting--;
+    call->session->owed_bytes -= strlen(json_line(call->id));
     answer(call, error);
     reply_release(reply);
 }
@@ -218,10 +164,19 @@ const struct method *find_method(const char *name, struct error *error)
     return NULL;
 }
 
+static bool has_room(const struct session *session, struct error *error)
+{
+    if (session->waiting >= MAX_WAITING)
+        return failure(error, ERROR_LIMIT, "%d calls of this connection are waiting already",
+                       MAX_WAITING);
+    return reply_has_room(session, error);
+}
+
 static bool run(struct call *call, const char *name, json_object *params, struct error *error)
 {
+    struct right right = access_right(name);
     const struct method *method =
-        access_check_known(call->session, name, error) ? find_method(name, error) : NULL;
+        access_check_known(call->session, right, error) ? find_method(name, error) : NULL;
     bool positional = json_object_is_type(params, json_type_array);
 
     if (!method)
@@ -229,18 +184,17 @@ static bool run(struct call *call, const char *name, json_object *params, struct
     if (positional && json_object_array_length(params) > 0)
         return bad_parameter(error, "params", "must be an object: parameters go by name");
     /* These two end the waiting, and must always get through. */
-    if (call->session->waiting >= MAX_WAITING && strcmp(name, "shot.abort") != 0 &&
-        strcmp(name, "power.set") != 0)
-        return failure(error, ERROR_LIMIT, "%d calls of this connection are waiting already",
-                       MAX_WAITING);
+    if (strcmp(name, "shot.abort") != 0 && strcmp(name, "power.set") != 0 &&
+        !has_room(call->session, error))
+        return false;
 
     json_object *given = params && !positional ? json_object_get(params) : json_object_new_object();
     call->params = node_of_request(given);
     call->dry_run = get_bool(&call->params, "dry_run", false);
 
-    bool ok = access_check(call, name, error) &&
+    bool ok = access_check(call, right, error) &&
               schema_check(method->params, &call->params, error) && method->run(call, error);
-    if (access_role(name) >= ROLE_CONTROL)
+    if (right.role >= ROLE_CONTROL)
         tell_change(call->session->api);
     json_object_put(given);
     call->params.json = NULL;
@@ -279,7 +233,7 @@ static void handle_request(struct session *session, struct reply *reply, json_ob
     struct error error;
 
     if (!check_envelope(&request, &error)) {
-        add_error(reply, is_id(id) ? id : NULL, &error);
+        reply_add_error(reply, is_id(id) ? id : NULL, &error);
         return;
     }
 
@@ -298,17 +252,32 @@ static void handle_request(struct session *session, struct reply *reply, json_ob
     if (call->wait_for_shot)
         control_deliver_news(api->control);
 
-    if (ok && must_wait(call)) {
-        TAILQ_INSERT_TAIL(&api->waiting, call, link);
-        session->waiting++;
-        reply->open++;
-        api_watch_fields(api);
-    } else {
+    if (ok && must_wait(call))
+        start_waiting(api, call);
+    else
         answer(call, ok ? NULL : &error);
-    }
 }
 
-void session_handle(struct session *session, const char *text, size_t length)
+static void end_batch(struct batch *batch)
+{
+    reply_release(batch->reply);
+    json_object_put(batch->requests);
+    *batch = (struct batch){0};
+}
+
+bool session_continue(struct session *session)
+{
+    struct batch *batch = &session->batch;
+
+    if (!batch->requests)
+        return false;
+    handle_request(session, batch->reply, json_object_array_get_idx(batch->requests, batch->done));
+    if (++batch->done == json_object_array_length(batch->requests))
+        end_batch(batch);
+    return true;
+}
+
+void session_begin(struct session *session, const char *text, size_t length)
 {
     json_object *message;
     struct error error;
@@ -324,15 +293,22 @@ void session_handle(struct session *session, const char *text, size_t length)
         error_set(&error, count ? ERROR_LIMIT : ERROR_REQUEST,
                   "a batch must have 1 to %d requests, not %zu", MAX_BATCH, count);
         session_refuse(session, &error);
+    } else if (is_batch) {
+        session->batch = (struct batch){json_object_get(message), reply_open(session, true)};
     } else {
-        struct reply *reply = reply_new(session, is_batch);
+        struct reply *reply = reply_open(session, false);
 
-        for (size_t i = 0; i < count; i++)
-            handle_request(session, reply,
-                           is_batch ? json_object_array_get_idx(message, i) : message);
+        handle_request(session, reply, message);
         reply_release(reply);
     }
     json_object_put(message);
+}
+
+void session_handle(struct session *session, const char *text, size_t length)
+{
+    session_begin(session, text, length);
+    while (session_continue(session))
+        ;
 }
 
 struct session *session_open(struct api *api, const struct transport *transport,
@@ -350,13 +326,18 @@ struct session *session_open(struct api *api, const struct transport *transport,
 
 void session_close(struct session *session)
 {
+    static const struct error unheard;
     struct api *api = session->api;
 
+    if (session->batch.requests) {
+        reply_abandon(session->batch.reply);
+        end_batch(&session->batch);
+    }
     for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
         next = TAILQ_NEXT(call, link);
         if (call->session == session) {
-            call->reply->session = NULL;
-            stop_waiting(api, call, NULL);
+            reply_abandon(call->reply);
+            stop_waiting(api, call, &unheard);
         }
     }
     LIST_REMOVE(session, link);
@@ -382,7 +363,7 @@ bool session_expects_more(const struct session *session)
 
 struct api *api_open(struct control *control)
 {
-    struct api *api = must_alloc(1, sizeof *api);
+    struct api *api = must_alloc_sparse(sizeof *api);
 
     api->control = control;
     LIST_INIT(&api->sessions);

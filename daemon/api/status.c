@@ -1,5 +1,6 @@
 /* info and status. */
 #include "daemon/api/method.h"
+#include "lib/base/json_write.h"
 #include "lib/base/units.h"
 #include "lib/chips/table.h"
 
@@ -111,19 +112,31 @@ static bool info(struct call *call, struct error *error)
     return true;
 }
 
-static json_object *describe_vd(const struct vd_meter *vd)
+static void write_vd(struct buffer *out, const struct vd_meter *vd)
 {
-    json_object *out = json_object_new_object();
-
-    put_seconds(out, "measured", vd->measured_ns);
-    put_seconds(out, "programmed", vd->programmed_ns);
-    return out;
+    write_plain(out, "vd", "{");
+    write_plain(out, "measured", seconds_label(vd->measured_ns).text);
+    write_plain(out, "programmed", seconds_label(vd->programmed_ns).text);
+    buffer_put(out, "}");
 }
 
+static void write_now(struct buffer *out, const struct control *control)
+{
+    int64_t now_ns = control_now_ns(control);
+
+    write_plain(out, "now", "{");
+    write_integer(out, "monotonic_ns", now_ns);
+    write_string(out, "utc", utc_label(now_ns + control_utc_offset_ns(control)).text);
+    buffer_put(out, "}");
+}
+
+/* Clients poll this, so it is written as text, with no tree of values in between. */
 static bool status(struct call *call, struct error *error)
 {
     struct control *control = call->control;
-    json_object *out = call->result;
+    struct buffer out = {0};
+    json_object *lock = access_describe_lock(call->session->api);
+    bool real_time = control->setup.simulated || field_thread_is_real_time(control->thread);
     const struct plan *plan = control_lock(control);
     enum power power = plan->power;
     int64_t field = plan_field(plan), shot = plan->timeline.shot.id, level = plan->standby_level;
@@ -132,23 +145,31 @@ static bool status(struct call *call, struct error *error)
 
     (void)error;
     control_unlock(control);
-    put_string(out, "state", power_names[power]);
+    buffer_put(&out, "{");
+    write_string(&out, "state", power_names[power]);
     if (power == POWER_STANDBY)
-        put_integer(out, "level", level);
+        write_integer(&out, "level", level);
     if (power == POWER_FAULT)
-        put_string(out, "fault", control->runner->fault.message);
-    put_string(out, "mode", plan->settings.mode->name);
-    put_integer(out, "field", field);
-    put(out, "shot", shot ? json_object_new_int64(shot) : NULL);
-    put(out, "lock", access_describe_lock(call->session->api));
-    put_string(out, "role", role_names[call->session->role]);
-    put_integer(out, "late_writes", late_writes);
-    put_integer(out, "stray_vds", stray_vds);
-    put_string(out, "time_source", time_source_name(!plan->sees_vd));
-    put(out, "vd", power == POWER_ON && vd.measured_ns ? describe_vd(&vd) : NULL);
-    put_bool(out, "real_time",
-             control->setup.simulated || field_thread_is_real_time(control->thread));
-    put_moment(out, "now", control_now_ns(control), control_utc_offset_ns(control));
+        write_string(&out, "fault", control->runner->fault.message);
+    write_string(&out, "mode", plan->settings.mode->name);
+    write_integer(&out, "field", field);
+    write_plain(&out, "shot", shot ? integer_label(shot).text : "null");
+    write_key(&out, "lock");
+    json_write(&out, lock);
+    write_string(&out, "role", role_names[call->session->role]);
+    write_integer(&out, "late_writes", late_writes);
+    write_integer(&out, "stray_vds", stray_vds);
+    write_string(&out, "time_source", time_source_name(!plan->sees_vd));
+    if (power == POWER_ON && vd.measured_ns)
+        write_vd(&out, &vd);
+    else
+        write_plain(&out, "vd", "null");
+    write_plain(&out, "real_time", real_time ? "true" : "false");
+    write_now(&out, control);
+    buffer_put(&out, "}");
+    json_object_put(lock);
+    json_object_put(call->result);
+    call->result = json_of_text(&out);
     return true;
 }
 

@@ -1,12 +1,11 @@
 #include "daemon/api/tokens.h"
 
-#include <openssl/crypto.h>
-#include <openssl/sha.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "daemon/crypto/openssl.h"
 #include "daemon/log/log.h"
 #include "lib/base/names.h"
 #include "lib/base/text.h"
@@ -38,7 +37,7 @@ static bool read_line(struct tokens *tokens, char *line, const char *path, int n
     if (tokens->count == MAX_TOKENS)
         return failure(error, ERROR_INVALID, "%s:%d: there can be %d tokens", path, number,
                        MAX_TOKENS);
-    SHA256((const unsigned char *)text, strlen(text), token.digest);
+    openssl.SHA256((const unsigned char *)text, strlen(text), token.digest);
     if (tokens_find(tokens, token.digest))
         return failure(error, ERROR_INVALID, "%s:%d: this token is on an earlier line too", path,
                        number);
@@ -58,7 +57,7 @@ static bool read_line(struct tokens *tokens, char *line, const char *path, int n
 
 bool tokens_read(struct tokens *tokens, const char *path, struct error *error)
 {
-    char *text = text_read(path, error), *rest = text, *line;
+    char *text = openssl_load(error) ? text_read(path, error) : NULL, *rest = text, *line;
     if (!text)
         return false;
 
@@ -86,7 +85,7 @@ const struct token *tokens_find(const struct tokens *tokens, const unsigned char
     const struct token *found = NULL;
 
     for (size_t i = 0; i < tokens->count; i++) {
-        if (CRYPTO_memcmp(tokens->at[i].digest, digest, DIGEST_BYTES) == 0)
+        if (openssl.CRYPTO_memcmp(tokens->at[i].digest, digest, DIGEST_BYTES) == 0)
             found = &tokens->at[i];
     }
     return found;
@@ -112,7 +111,7 @@ const struct token *tokens_try(struct tokens *tokens, const char *text, const ch
 {
     struct origin *origin = find_origin(tokens, address);
     int64_t wait_ns = origin->clear_ns - now_ns - (FREE_FAILURES - 1) * FAILURE_NS;
-    unsigned char digest[DIGEST_BYTES];
+    unsigned char digest[DIGEST_BYTES] = {0};
 
     if (wait_ns > 0) {
         error_set(error, ERROR_LIMIT,
@@ -120,7 +119,8 @@ const struct token *tokens_try(struct tokens *tokens, const char *text, const ch
                   (int)divide_up(wait_ns, NS_PER_S));
         return NULL;
     }
-    SHA256((const unsigned char *)text, strlen(text), digest);
+    if (tokens->count > 0)
+        openssl.SHA256((const unsigned char *)text, strlen(text), digest);
 
     const struct token *token = tokens_find(tokens, digest);
     if (token)

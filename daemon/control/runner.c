@@ -47,12 +47,12 @@ bool runner_take_note(struct runner *runner, struct note *note)
 
 struct runner *runner_new(struct plan *plan, struct board *board, int notes_fd)
 {
-    struct runner *runner = must_alloc(1, sizeof *runner);
+    struct runner *runner = must_alloc_sparse(sizeof *runner);
     pthread_mutexattr_t inheriting;
 
     runner->board = board;
     runner->player = player_new(board, plan);
-    runner->steps = must_alloc(1, sizeof *runner->steps);
+    runner->steps = must_alloc_sparse(sizeof *runner->steps);
     runner->plan = plan;
     runner->tell_from_field = NEVER;
     runner->notes_fd = notes_fd;

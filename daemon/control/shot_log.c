@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lib/base/json_out.h"
+#include "lib/base/json_write.h"
 #include "lib/base/units.h"
 
 static void clear_record(struct shot_record *record)
@@ -88,6 +89,10 @@ void put_shot_record(json_object *out, const struct chip *chip, const struct sho
     put_shot_outcome(out, record);
 
     json_object *frames = put_array(out, "frames");
-    for (size_t i = first; i < record->frames_added; i++)
-        put_frame(add_object(frames), chip, record, &record->frames[i % LOGGED_FRAMES]);
+    for (size_t i = first; i < record->frames_added; i++) {
+        json_object *frame = json_object_new_object();
+
+        put_frame(frame, chip, record, &record->frames[i % LOGGED_FRAMES]);
+        json_object_array_add(frames, json_frozen(frame));
+    }
 }

@@ -11,6 +11,7 @@
 
 #include "daemon/log/log.h"
 #include "lib/base/json_out.h"
+#include "lib/base/json_write.h"
 
 static void sync_folder_of(const char *path)
 {
@@ -33,23 +34,45 @@ bool store_make_folder(const char *path, struct error *error)
     return true;
 }
 
+static bool write_whole(const char *path, const struct buffer *text, bool durable)
+{
+    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    size_t done = 0;
+
+    if (fd < 0)
+        return false;
+    for (ssize_t count; done < text->length; done += (size_t)count) {
+        if ((count = write(fd, text->at + done, text->length - done)) <= 0)
+            break;
+    }
+
+    bool ok = done == text->length && (!durable || fsync(fd) == 0);
+    return close(fd) == 0 && ok;
+}
+
+/* What is kept for good is laid out for people; the rest can change with every frame. */
 bool store_write(const char *path, json_object *value, bool durable, struct error *error)
 {
-    char *draft = must_format("%s.new", path);
-    FILE *file = fopen(draft, "we");
-    bool ok = file && fprintf(file, "%s\n", json_pretty(value)) > 0 && fflush(file) == 0 &&
-              (!durable || fsync(fileno(file)) == 0);
+    struct buffer text = {0}, draft = {0};
 
-    if (file)
-        ok &= fclose(file) == 0;
-    if (!ok || rename(draft, path) < 0) {
+    buffer_put(&draft, path);
+    buffer_put(&draft, ".new");
+    if (durable)
+        buffer_put(&text, json_pretty(value));
+    else
+        json_write(&text, value);
+    buffer_put(&text, "\n");
+
+    bool ok = write_whole(draft.at, &text, durable);
+    if (!ok || rename(draft.at, path) < 0) {
         ok = failure(error, ERROR_IO, "cannot save %s: %s; nothing was changed", path,
                      strerror(errno));
-        unlink(draft);
+        unlink(draft.at);
     }
     if (ok && durable)
         sync_folder_of(path);
-    free(draft);
+    free(draft.at);
+    free(text.at);
     return ok;
 }
 

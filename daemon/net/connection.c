@@ -1,17 +1,21 @@
 #include "daemon/net/connection.h"
 
+#include <errno.h>
 #include <event2/buffer.h>
-#include <event2/bufferevent_ssl.h>
 #include <event2/event.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/uio.h>
+#include <sys/socket.h>
 
+#include "daemon/board/host_clock.h"
+#include "daemon/net/inbox.h"
 #include "daemon/net/tls.h"
+#include "daemon/net/turn.h"
 
 /* A stranger is a connection that has no role yet. */
 enum { MAX_CONNECTIONS = 256, MAX_STRANGERS = 32, STRANGER_BYTES = 4096, STRANGER_SECONDS = 10 };
+enum { READ_BYTES = 16384 };
 
 struct connection {
     LIST_ENTRY(connection) link;
@@ -19,17 +23,23 @@ struct connection {
     struct bufferevent *stream;
     struct session *session;
     struct event *patience; /* of a stranger */
-    size_t searched;        /* so much of the input has no line end */
-    bool discarding;        /* the rest of a line that was too long */
-    bool input_ended, is_plain;
+    struct event *readable; /* of a plain stream, which is read without libevent's buffers */
+    struct event *next_turn;
+    struct inbox input;
+    bool is_reading, input_ended;
 };
 
 static void close_connection(struct connection *connection)
 {
+    struct event *events[] = {connection->patience, connection->readable, connection->next_turn};
+
     LIST_REMOVE(connection, link);
     connection->all->count--;
-    if (connection->patience)
-        event_free(connection->patience);
+    for (size_t i = 0; i < COUNT_OF(events); i++) {
+        if (events[i])
+            event_free(events[i]);
+    }
+    inbox_free(&connection->input);
     session_close(connection->session);
     bufferevent_free(connection->stream);
     free(connection);
@@ -51,66 +61,46 @@ static void send_line(void *context, const char *text, size_t length)
 {
     struct connection *connection = context;
     struct iovec parts[] = {{(void *)text, length}, {"\n", 1}};
+    struct msghdr message = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     size_t sent = 0;
 
     /* This spares a turn of the loop. After the input's end, on_drained() is needed to close. */
-    if (connection->is_plain && !connection->input_ended && backlog(connection) == 0)
-        sent =
-            (size_t)max64(writev(bufferevent_getfd(connection->stream), parts, COUNT_OF(parts)), 0);
+    if (connection->readable && !connection->input_ended && backlog(connection) == 0)
+        sent = (size_t)max64(sendmsg(bufferevent_getfd(connection->stream), &message, 0), 0);
     if (sent < length)
         bufferevent_write(connection->stream, text + sent, length - sent);
     if (sent <= length)
         bufferevent_write(connection->stream, "\n", 1);
 }
 
-static void handle_line(struct connection *connection, char *line, size_t length)
+static void handle_line(struct connection *connection, const char *line, size_t length)
 {
     static const char byte_order_mark[] = "\uFEFF";
     size_t skipped = 0;
 
-    line[length] = '\0';
     if (strncmp(line, byte_order_mark, strlen(byte_order_mark)) == 0)
         skipped = strlen(byte_order_mark);
     if (skipped + strspn(line + skipped, " \t\r") < length)
-        session_handle(connection->session, line + skipped, length - skipped);
+        session_begin(connection->session, line + skipped, length - skipped);
 }
 
-/* The length of the first line, or -1 if it is not whole yet. */
-static ev_ssize_t find_line_end(struct connection *connection, struct evbuffer *input)
-{
-    struct evbuffer_ptr from;
-
-    evbuffer_ptr_set(input, &from, connection->searched, EVBUFFER_PTR_SET);
-
-    ev_ssize_t end = evbuffer_search_eol(input, &from, NULL, EVBUFFER_EOL_LF).pos;
-    connection->searched = end < 0 ? evbuffer_get_length(input) : 0;
-    return end;
-}
-
-/* Returns whether there was a whole line. */
+/* Returns whether there was anything to do. */
 static bool take_line(struct connection *connection)
 {
-    struct evbuffer *input = bufferevent_get_input(connection->stream);
-    ev_ssize_t end = find_line_end(connection, input);
-    size_t length = end < 0 ? evbuffer_get_length(input) : (size_t)end;
+    size_t most = is_stranger(connection) ? STRANGER_BYTES : MAX_MESSAGE_BYTES, length;
+    const char *line;
+    enum inbox_news news = inbox_take(&connection->input, most, &line, &length);
 
-    size_t most = is_stranger(connection) ? STRANGER_BYTES : MAX_MESSAGE_BYTES;
-    if (length > most && !connection->discarding) {
+    if (news == INBOX_LINE) {
+        handle_line(connection, line, length);
+    } else if (news == INBOX_TOO_LONG) {
         struct error error;
 
         error_set(&error, ERROR_LIMIT, "a message can be up to %zu bytes%s", most,
                   is_stranger(connection) ? " before auth" : "");
         session_refuse(connection->session, &error);
-        connection->discarding = true;
     }
-    if (end < 0 && !connection->discarding)
-        return false;
-    if (!connection->discarding)
-        handle_line(connection, (char *)evbuffer_pullup(input, end + 1), length);
-    evbuffer_drain(input, length + 1);
-    connection->searched = 0;
-    connection->discarding &= end < 0;
-    return end >= 0;
+    return news != INBOX_NO_LINE;
 }
 
 static bool has_hung_up(const struct connection *connection)
@@ -120,26 +110,87 @@ static bool has_hung_up(const struct connection *connection)
     return poll(&fd, 1, 0) > 0;
 }
 
+static void set_reading(struct connection *connection, bool wanted)
+{
+    if (wanted == connection->is_reading)
+        return;
+    connection->is_reading = wanted;
+    if (!connection->readable)
+        (wanted ? bufferevent_enable : bufferevent_disable)(connection->stream, EV_READ);
+    else if (wanted)
+        event_add(connection->readable, NULL);
+    else
+        event_del(connection->readable);
+}
+
 /* A client that has only closed its sending side, as socat does, still gets its answers. */
 static void serve(struct connection *connection)
 {
-    while (backlog(connection) < MAX_BACKLOG_BYTES && take_line(connection))
-        ;
-    if (connection->input_ended &&
-        evbuffer_get_length(bufferevent_get_input(connection->stream)) == 0)
+    int64_t turn_end_ns = monotonic_ns() + TURN_NS;
+    bool has_work = true;
+
+    while (backlog(connection) < MAX_BACKLOG_BYTES &&
+           (has_work = session_continue(connection->session) || take_line(connection))) {
+        if (monotonic_ns() >= turn_end_ns) {
+            set_reading(connection, false);
+            ask_for_turn(connection->next_turn);
+            return;
+        }
+    }
+    set_reading(connection, !has_work && !connection->input_ended);
+    if (!connection->input_ended)
+        return;
+    if (!has_work)
         session_end_input(connection->session);
-    if (!connection->input_ended && backlog(connection) < MAX_BACKLOG_BYTES)
-        bufferevent_enable(connection->stream, EV_READ);
-    else if (!connection->input_ended)
-        bufferevent_disable(connection->stream, EV_READ);
-    else if (has_hung_up(connection) ||
-             (backlog(connection) == 0 && !session_expects_more(connection->session)))
+    if (has_hung_up(connection) ||
+        (backlog(connection) == 0 && !session_expects_more(connection->session)))
         close_connection(connection);
 }
 
-static void on_input(struct bufferevent *stream, void *context)
+static void on_turn(int fd, short what, void *context)
+{
+    (void)fd;
+    (void)what;
+    serve(context);
+}
+
+/* The last message needs no line end. */
+static void end_input(struct connection *connection)
+{
+    connection->input_ended = true;
+    inbox_add(&connection->input, "\n", 1);
+    serve(connection);
+}
+
+static void on_readable(int fd, short what, void *context)
+{
+    struct connection *connection = context;
+    char bytes[READ_BYTES];
+    ssize_t count = recv(fd, bytes, sizeof bytes, 0);
+
+    (void)what;
+    if (count > 0) {
+        inbox_add(&connection->input, bytes, (size_t)count);
+        serve(connection);
+    } else if (count == 0) {
+        end_input(connection);
+    } else if (errno != EAGAIN && errno != EINTR) {
+        close_connection(connection);
+    }
+}
+
+static void take_decrypted(struct connection *connection)
+{
+    char bytes[READ_BYTES];
+
+    for (size_t count; (count = bufferevent_read(connection->stream, bytes, sizeof bytes));)
+        inbox_add(&connection->input, bytes, count);
+}
+
+static void on_decrypted(struct bufferevent *stream, void *context)
 {
     (void)stream;
+    take_decrypted(context);
     serve(context);
 }
 
@@ -155,19 +206,14 @@ static void on_drained(struct bufferevent *stream, void *context)
 static void on_end(struct bufferevent *stream, short what, void *context)
 {
     struct connection *connection = context;
-    struct evbuffer *input = bufferevent_get_input(stream);
 
-    if (what == BEV_EVENT_CONNECTED)
-        return;
-    if (what != (BEV_EVENT_EOF | BEV_EVENT_READING)) {
+    (void)stream;
+    if (what == (BEV_EVENT_EOF | BEV_EVENT_READING)) {
+        take_decrypted(connection);
+        end_input(connection);
+    } else if (what != BEV_EVENT_CONNECTED) {
         close_connection(connection);
-        return;
     }
-    /* The last message needs no line end. */
-    connection->input_ended = true;
-    evbuffer_unfreeze(input, 0);
-    evbuffer_add(input, "\n", 1);
-    serve(connection);
 }
 
 /* Nothing tells us when a client that had only stopped sending goes away altogether. */
@@ -175,7 +221,7 @@ static void close_abandoned(struct connections *all)
 {
     for (struct connection *each = LIST_FIRST(&all->list), *next; each; each = next) {
         next = LIST_NEXT(each, link);
-        if (each->input_ended && has_hung_up(each))
+        if (each->input_ended && !evtimer_pending(each->next_turn, NULL) && has_hung_up(each))
             close_connection(each);
     }
 }
@@ -220,12 +266,16 @@ static void limit_strangers(struct connections *all)
 void connections_add(struct connections *all, struct bufferevent *stream, const struct peer *peer)
 {
     struct connection *connection = must_alloc(1, sizeof *connection);
+    struct event_base *base = bufferevent_get_base(stream);
 
     close_abandoned(all);
     limit_strangers(all);
     connection->all = all;
     connection->stream = stream;
-    connection->is_plain = !bufferevent_openssl_get_ssl(stream);
+    connection->next_turn = must_have(evtimer_new(base, on_turn, connection));
+    if (stream_is_plain(stream))
+        connection->readable = must_have(event_new(base, bufferevent_getfd(stream),
+                                                   EV_READ | EV_PERSIST, on_readable, connection));
     connection->session =
         session_open(all->api, &(struct transport){connection, send_line, backlog}, peer);
     LIST_INSERT_HEAD(&all->list, connection, link);
@@ -238,12 +288,13 @@ void connections_add(struct connections *all, struct bufferevent *stream, const 
         return;
     }
     /* It goes on ticking, since a token can be withdrawn. */
-    if (is_stranger(connection) &&
-        (connection->patience =
-             event_new(bufferevent_get_base(stream), -1, EV_PERSIST, on_patience_over, connection)))
+    if (is_stranger(connection)) {
+        connection->patience =
+            must_have(event_new(base, -1, EV_PERSIST, on_patience_over, connection));
         evtimer_add(connection->patience, &(struct timeval){.tv_sec = STRANGER_SECONDS});
-    bufferevent_setcb(stream, on_input, on_drained, on_end, connection);
-    bufferevent_enable(stream, EV_READ);
+    }
+    bufferevent_setcb(stream, on_decrypted, on_drained, on_end, connection);
+    set_reading(connection, true);
 }
 
 void connections_close(struct connections *all)

@@ -2,8 +2,8 @@
 
 #include <arpa/inet.h>
 #include <fcntl.h>
-#include <openssl/x509v3.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "daemon/net/address.h"
@@ -46,8 +46,7 @@ static bool is_our_host(const struct http *http, const char *header)
            strcasecmp(host, "localhost") == 0 ||
            (strncasecmp(host, own, length) == 0 &&
             (!host[length] || strcasecmp(host + length, ".local") == 0)) ||
-           (http->tls &&
-            X509_check_host(SSL_CTX_get0_certificate(http->tls), host, 0, 0, NULL) == 1);
+           (http->tls && tls_names_host(http->tls, host));
 }
 
 static bool is_same_origin(const struct http *http, const char *origin, const char *host)

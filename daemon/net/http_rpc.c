@@ -7,7 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/board/host_clock.h"
 #include "daemon/net/address.h"
+#include "daemon/net/turn.h"
 
 enum { HTTP_UNAUTHORIZED = 401, HTTP_TOO_MANY = 429, MOST_EXCHANGES = 128, NO_TIMEOUT_S = 1 << 30 };
 
@@ -16,7 +18,7 @@ struct exchange {
     struct evhttp_request *request;
     struct evhttp_connection *connection;
     struct session *session;
-    struct event *ending; /* a session cannot be closed from inside its own send */
+    struct event *next_turn; /* also to end it: a session cannot be closed inside its own send */
     bool streams, answered;
 };
 
@@ -92,17 +94,10 @@ static void free_exchange(struct exchange *exchange)
 {
     if (exchange->session)
         session_close(exchange->session);
-    if (exchange->ending)
-        event_free(exchange->ending);
+    if (exchange->next_turn)
+        event_free(exchange->next_turn);
     open_exchanges--;
     free(exchange);
-}
-
-static void on_ending(int fd, short what, void *context)
-{
-    (void)fd;
-    (void)what;
-    free_exchange(context);
 }
 
 /* libevent leaves an unanswered request to us, and frees it when it is ended. */
@@ -122,7 +117,33 @@ static void finish(struct exchange *exchange, int status, const char *text, size
     evhttp_connection_set_closecb(exchange->connection, NULL, NULL);
     evhttp_connection_set_timeout(exchange->connection, HTTP_PATIENCE_S);
     http_answer(exchange->request, status, "application/json", text, length);
-    event_active(exchange->ending, EV_TIMEOUT, 0);
+    event_active(exchange->next_turn, EV_TIMEOUT, 0);
+}
+
+static void work_on(struct exchange *exchange)
+{
+    int64_t turn_end_ns = monotonic_ns() + TURN_NS;
+
+    while (session_continue(exchange->session) && !exchange->answered) {
+        if (monotonic_ns() >= turn_end_ns) {
+            ask_for_turn(exchange->next_turn);
+            return;
+        }
+    }
+    if (!exchange->answered && !session_has_waiting_calls(exchange->session))
+        finish(exchange, HTTP_NOCONTENT, "", 0);
+}
+
+static void on_turn(int fd, short what, void *context)
+{
+    struct exchange *exchange = context;
+
+    (void)fd;
+    (void)what;
+    if (exchange->answered)
+        free_exchange(exchange);
+    else
+        work_on(exchange);
 }
 
 static void on_drained(struct evhttp_connection *connection, void *context)
@@ -161,9 +182,9 @@ static struct exchange *open_exchange(struct evhttp_request *request, struct api
     struct exchange *exchange = must_alloc(1, sizeof *exchange);
 
     *exchange = (struct exchange){request, evhttp_request_get_connection(request)};
-    exchange->ending =
-        event_new(evhttp_connection_get_base(exchange->connection), -1, 0, on_ending, exchange);
-    if (++open_exchanges > MOST_EXCHANGES || !exchange->ending)
+    exchange->next_turn =
+        event_new(evhttp_connection_get_base(exchange->connection), -1, 0, on_turn, exchange);
+    if (++open_exchanges > MOST_EXCHANGES || !exchange->next_turn)
         http_refuse(request, HTTP_SERVUNAVAIL, "too many requests and event streams are open");
     else
         exchange->session =
@@ -188,10 +209,9 @@ void http_serve_rpc(struct evhttp_request *request, struct api *api)
 
     char *text = must_alloc(length + 1, 1);
     evbuffer_remove(body, text, length);
-    session_handle(exchange->session, text, length);
+    session_begin(exchange->session, text, length);
     free(text);
-    if (!exchange->answered && !session_has_waiting_calls(exchange->session))
-        finish(exchange, HTTP_NOCONTENT, "", 0);
+    work_on(exchange);
 }
 
 static bool subscribe(const struct exchange *exchange, struct error *error)

@@ -1,17 +1,13 @@
-/* JSON text to json-c values, refusing what json-c lets through and keeping line numbers. */
+/* JSON files as people write them, with line numbers for errors. */
 #pragma once
 
-#include <json.h>
-
-#include "lib/base/error.h"
-
-#define DOCUMENT_MAX_DEPTH 32
-#define DOCUMENT_PATH_SIZE 128
+#include "lib/base/json_in.h"
 
 struct document {
     char *file;
     json_object *root;
-    json_object *lines; /* path of each value -> its line */
+    char *text;         /* as strict JSON */
+    json_object *lines; /* path of each value -> its line; empty until one is asked for */
 };
 
 /* A file: comments and trailing commas are allowed. */

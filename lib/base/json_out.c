@@ -1,15 +1,10 @@
 #include "lib/base/json_out.h"
 
-#include <stdio.h>
-
 #include "lib/base/units.h"
 
 json_object *new_number(double value)
 {
-    char text[32];
-
-    snprintf(text, sizeof text, "%.12g", value);
-    return json_object_new_double_s(value, text);
+    return json_object_new_double_s(value, number_label(value).text);
 }
 
 json_object *new_seconds(int64_t ns)

@@ -9,7 +9,7 @@
 struct node {
     json_object *json;               /* NULL if absent or null */
     const struct document *document; /* NULL in a request */
-    char path[DOCUMENT_PATH_SIZE];
+    char path[JSON_PATH_SIZE];
 };
 
 struct node node_of_document(const struct document *document);

@@ -1,7 +1,6 @@
 #include "lib/base/units.h"
 
 #include <ctype.h>
-#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -143,17 +142,51 @@ bool parse_utc(const char *text, int64_t *utc_ns)
     return true;
 }
 
+/* With zeros in front up to that width. Every reply has numbers, and printf is slow. */
+static char *put_digits(char *at, uint64_t value, size_t width)
+{
+    char digits[20];
+    size_t count = 0;
+
+    for (; value || count < width; value /= 10)
+        digits[sizeof digits - ++count] = (char)('0' + value % 10);
+    return mempcpy(at, digits + sizeof digits - count, count);
+}
+
 /* Exact, with no zeros at the end. */
-static struct label decimal_label(int64_t ns, int64_t ns_per_unit, const char *unit)
+static struct label decimal_label(int64_t value, uint64_t per_unit, const char *unit)
 {
     struct label label;
-    int64_t size = llabs(ns), rest = size % ns_per_unit;
+    uint64_t size = value < 0 ? -(uint64_t)value : (uint64_t)value, rest = size % per_unit;
 
-    snprintf(label.text, sizeof label.text, "%s%" PRId64 "%s", ns < 0 ? "-" : "",
-             size / ns_per_unit, rest ? "." : "");
-    for (int64_t weight = ns_per_unit / 10; rest; rest %= weight, weight /= 10)
-        append(label.text, sizeof label.text, "%d", (int)(rest / weight));
-    append(label.text, sizeof label.text, "%s", unit);
+    label.text[0] = '-';
+
+    char *at = put_digits(label.text + (value < 0), size / per_unit, 1);
+    if (rest)
+        *at++ = '.';
+    for (; rest; rest = rest * 10 % per_unit)
+        *at++ = (char)('0' + rest * 10 / per_unit);
+    memcpy(at, unit, strlen(unit) + 1);
+    return label;
+}
+
+struct label integer_label(int64_t value)
+{
+    return decimal_label(value, 1, "");
+}
+
+struct label number_label(double value)
+{
+    double billionths = round(value * 1e9);
+    struct label label;
+
+    /* Settings are such short decimals. */
+    if (fabs(value) >= 1e-4 && fabs(value) < 1e3 &&
+        fabs(value * 1e9 - billionths) <= fabs(billionths) * 1e-13)
+        return decimal_label((int64_t)billionths, NS_PER_S, "");
+    if (value == 0)
+        return integer_label(0);
+    snprintf(label.text, sizeof label.text, "%.12g", value);
     return label;
 }
 
@@ -162,7 +195,7 @@ struct label duration_label(int64_t ns)
     int64_t size = llabs(ns), hour_ns = 3600 * NS_PER_S;
 
     if (size >= hour_ns && size % hour_ns == 0)
-        return decimal_label(ns, hour_ns, "h");
+        return decimal_label(ns, (uint64_t)hour_ns, "h");
     if (size >= NS_PER_S || size == 0)
         return decimal_label(ns, NS_PER_S, "s");
     if (size >= NS_PER_MS)
@@ -187,12 +220,27 @@ struct label frequency_label(double hertz)
 struct label utc_label(int64_t utc_ns)
 {
     struct label label = {""};
-    time_t seconds = (time_t)(utc_ns / NS_PER_S);
-    struct tm parts;
+    time_t seconds = (time_t)(max64(utc_ns, 0) / NS_PER_S);
+    struct tm tm = {0};
 
-    if (gmtime_r(&seconds, &parts))
-        strftime(label.text, sizeof label.text, "%Y-%m-%dT%H:%M:%S", &parts);
-    append(label.text, sizeof label.text, ".%09" PRId64 "Z", utc_ns % NS_PER_S);
+    gmtime_r(&seconds, &tm);
+
+    const struct {
+        int value;
+        unsigned char width;
+        char after;
+    } parts[] = {{tm.tm_year + 1900, 4, '-'},
+                 {tm.tm_mon + 1, 2, '-'},
+                 {tm.tm_mday, 2, 'T'},
+                 {tm.tm_hour, 2, ':'},
+                 {tm.tm_min, 2, ':'},
+                 {tm.tm_sec, 2, '.'},
+                 {(int)(max64(utc_ns, 0) % NS_PER_S), 9, 'Z'}};
+    char *at = label.text;
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        at = put_digits(at, (uint64_t)parts[i].value, parts[i].width);
+        *at++ = parts[i].after;
+    }
     return label;
 }
 

@@ -23,6 +23,8 @@ bool parse_utc(const char *text, int64_t *utc_ns);
 
 struct label duration_label(int64_t ns); /* "12.5ms" */
 struct label seconds_label(int64_t ns);  /* "0.0125" */
+struct label integer_label(int64_t value);
+struct label number_label(double value); /* to 12 digits, so 0.1 is "0.1" */
 struct label frequency_label(double hertz);
 struct label utc_label(int64_t utc_ns);
 

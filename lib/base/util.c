@@ -4,8 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
-static void *must_have(void *memory)
+void *must_have(void *memory)
 {
     if (!memory)
         abort();
@@ -15,6 +17,17 @@ static void *must_have(void *memory)
 void *must_alloc(size_t count, size_t size)
 {
     return must_have(calloc(count ? count : 1, size));
+}
+
+/* calloc() writes its zeros where it reuses memory. Pages that are given back read as zeros too. */
+void *must_alloc_sparse(size_t size)
+{
+    char *block = must_alloc(1, size);
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), lead = -(uintptr_t)block % page;
+
+    if (size >= lead + page)
+        madvise(block + lead, (size - lead) / page * page, MADV_DONTNEED);
+    return block;
 }
 
 void *must_grow(void *memory, size_t count, size_t size)

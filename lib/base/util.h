@@ -28,7 +28,10 @@ static inline int64_t divide_up(int64_t dividend, int64_t divisor)
 }
 
 /* These abort when memory runs out. The memory of must_alloc() is zeroed. */
+void *must_have(void *memory) __attribute__((returns_nonnull));
 void *must_alloc(size_t count, size_t size) __attribute__((returns_nonnull, malloc));
+/* For a block that is sized for the worst case: its pages cost nothing until they are written. */
+void *must_alloc_sparse(size_t size) __attribute__((returns_nonnull, malloc));
 void *must_grow(void *memory, size_t count, size_t size) __attribute__((returns_nonnull));
 char *must_format(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns_nonnull));
 

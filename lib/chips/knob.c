@@ -17,15 +17,16 @@ uint32_t knob_code(const struct knob *knob, size_t step)
 
 static bool listed_step(const struct knob *knob, double value, uint16_t *step, struct error *error)
 {
-    struct hint choices = {""};
-
     for (size_t i = 0; i < knob->count; i++) {
         if (fabs(knob->values[i] - value) < 1e-6) {
             *step = (uint16_t)i;
             return true;
         }
-        append(choices.text, sizeof choices.text, "%s%g", i ? ", " : "", knob->values[i]);
     }
+
+    struct hint choices = {""};
+    for (size_t i = 0; i < knob->count; i++)
+        append(choices.text, sizeof choices.text, "%s%g", i ? ", " : "", knob->values[i]);
     return bad_parameter(error, knob->name, "must be one of %s, not %g", choices.text, value);
 }
 

@@ -8,7 +8,7 @@
 
 struct player *player_new(struct board *board, const struct plan *plan)
 {
-    struct player *player = must_alloc(1, sizeof *player);
+    struct player *player = must_alloc_sparse(sizeof *player);
 
     player->board = board;
     player->framing = &plan->chip->driver->framing;

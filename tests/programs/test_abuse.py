@@ -4,9 +4,17 @@ import random
 import socket
 import unittest
 
-from harness import Case
+from harness import BUILD, Case
 
 FIELD_NS = 790 * 1268 * 50
+
+
+def request(method, **params):
+    return json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": params})
+
+
+def batch(method, count, **params):
+    return "[" + ",".join([request(method, **params)] * count) + "]"
 
 
 class Abuse(Case):
@@ -48,13 +56,13 @@ class Abuse(Case):
         self.start_daemon("--sim", through=("prlimit", "--nofile=48"))
         client = self.connect()
         client.call("shot.start", exposure="5ms", count=10, interval="200ms", delay="500ms")
-        request = json.dumps({"jsonrpc": "2.0", "id": 1, "method": "rpc.discover"}).encode() + b"\n"
-        self.raw().sendall(request * 200)
+        line = request("rpc.discover").encode() + b"\n"
+        self.raw().sendall(line * 200)
         dribbler = self.raw()
-        for byte in request:
+        for byte in line:
             dribbler.send(bytes([byte]))
             with self.raw() as vanisher:
-                vanisher.send(request[:20])
+                vanisher.send(line[:20])
         crowd = [self.raw() for _ in range(60)]
 
         frames = client.call("shot.wait")["frames"]
@@ -64,22 +72,58 @@ class Abuse(Case):
             link.close()
         self.assertEqual(self.connect().call("status")["state"], "on")
 
+    def start_under_a_memory_cap(self, *arguments):
+        """An allocation past the cap ends the daemon. ASan's own needs fit under no cap."""
+        sanitized = b"libasan" in (BUILD / "ccdtgd").read_bytes()
+        self.start_daemon("--sim", "--sim-clock", "manual", *arguments,
+                          through=() if sanitized else ("prlimit", f"--data={48 << 20}"))
+        return self.connect()
+
     def test_each_limit_is_named_under_a_memory_cap(self):
-        self.start_sim()
-        client = self.connect()
-        status = json.dumps({"jsonrpc": "2.0", "id": 1, "method": "status"})
-        for text, limit in (("[" * 100000, "32"), ("[" + ",".join([status] * 257) + "]", "256"),
-                            ("x" * 50_000_000, "1048576")):
+        client = self.start_under_a_memory_cap()
+        for text, limit in (("[" * 100000, "32 deep"), (batch("status", 257), "256 requests"),
+                            ("x" * 100_000_000, "1048576 bytes"),
+                            ("[" + "{}," * 300000 + "0]", "10000 objects"),
+                            ("[" + "[]," * 300000 + "0]", "100000 values")):
             client.socket.sendall(text.encode() + b"\n")
             self.assertIn(limit, client.reply()["error"]["message"])
-        with open(f"/proc/{self.daemon.pid}/maps") as maps:
-            sanitized = "libasan" in maps.read()
-        with open(f"/proc/{self.daemon.pid}/status") as facts:
-            peak_kb = next(int(line.split()[1]) for line in facts if line.startswith("VmHWM"))
-        self.assertTrue(sanitized or peak_kb < 25000, peak_kb)
+        for params, limit in (({"fields": 201}, "200"), ({"fields": 200}, "50000 edges"),
+                              ({"pins": ["H1"]}, "20000 pixels")):
+            client.send("wave.get", **params)
+            self.assertIn(limit, client.reply()["error"]["message"])
         crowd = [self.connect() for _ in range(256)]
         self.assertIn("256 clients", crowd[-1].read()["error"]["message"])
         self.assertEqual(client.call("status")["state"], "on")
+
+    def test_large_answers_stay_under_a_memory_cap(self):
+        client = self.start_under_a_memory_cap()
+        client.call("shot.start", exposure="1ms", count=10000)
+        client.call("sim.step", fields=10010)
+        client.socket.sendall(batch("shot.get", 256).encode() + b"\n")
+        replies = json.loads(client.lines.readline())
+        self.assertEqual(len(replies[0]["result"]["frames"]), 10000)
+        self.assertEqual(replies[-1]["error"]["data"]["kind"], "limit")
+        self.raw().sendall((request("shot.get") + "\n").encode() * 256)
+        self.assertEqual(client.call("status")["state"], "on")
+
+    def test_an_endless_file_is_refused_under_a_memory_cap(self):
+        camera = self.camera_file()
+        client = self.start_under_a_memory_cap(camera)
+        self.camera_file(sensor="/dev/zero")
+        client.send("camera.reload")
+        self.assertIn("larger than 1 MiB", client.reply()["error"]["message"])
+        self.assertEqual(client.call("status")["state"], "on")
+
+    def test_one_clients_long_work_holds_up_no_one(self):
+        step = request("sim.step", fields=20000)
+        for work in (batch("sim.step", 256, fields=20000), "\n".join([step] * 256)):
+            self.start_sim()
+            client = self.connect()
+            self.raw().sendall(work.encode() + b"\n")
+            while (field := client.call("status")["field"]) == 0:
+                pass
+            self.assertLess(field, 100 * 20000)
+            self.stop_daemon(self.daemon)
 
 
 if __name__ == "__main__":

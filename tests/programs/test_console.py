@@ -54,6 +54,25 @@ class Http(Served):
         link.close()
         self.assertEqual(self.client.call("shot.abort")["outcome"], "aborted")
 
+    def test_the_daemon_can_stop_while_a_call_waits(self):
+        self.serve(clock="real")
+        self.client.call("events.subscribe", types=["shot.armed"])
+        calls = [{"jsonrpc": "2.0", "id": 1, "method": "shot.start", "params": {"exposure": "1h"}},
+                 {"jsonrpc": "2.0", "id": 2, "method": "shot.wait"}]
+        link = http.client.HTTPConnection("127.0.0.1", self.port)
+        self.addCleanup(link.close)
+        link.request("POST", "/rpc", json.dumps(calls), {"Authorization": f"Bearer {TOKEN}"})
+        self.client.event("shot.armed")
+        self.stop_daemon(self.daemon)
+
+    def test_a_long_batch_is_served_in_turns(self):
+        self.serve()
+        step = {"jsonrpc": "2.0", "method": "sim.step", "params": {"fields": 1000}}
+        self.assertEqual(self.ask("/rpc", [step] * 20).status, 204)
+        replies = json.load(self.ask("/rpc", [{**step, "id": 1}] * 20))
+        self.assertEqual([reply["result"]["field"] for reply in replies],
+                         list(range(21000, 41000, 1000)))
+
     def test_what_is_refused(self):
         self.serve()
         self.assertIn("default-src 'none'", self.ask("/").getheader("Content-Security-Policy"))
@@ -119,7 +138,7 @@ class Console(Served):
         self.see("#frames tbody", "draft")
         self.picture(f"camera-{chip}")
         self.until(self.find("#start").is_enabled)
-        self.type("#shot [name=exposure]", "1h", Keys.ENTER)
+        self.type("#shot [name=exposure]", "1min", Keys.ENTER)
         self.until(self.find("#abort").is_enabled)
         self.client.call("sim.step", fields=5)
         self.find("#abort").click()

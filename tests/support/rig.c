@@ -8,11 +8,14 @@
 static void on_message(void *context, const char *text, size_t length)
 {
     struct rig *rig = context;
-    json_object *message;
-    struct error error;
+    json_tokener *tokener = json_tokener_new();
 
-    if (!message_parse(text, length, &message, &error))
-        fail_msg("the daemon sent %s: %s", text, error.message);
+    json_tokener_set_flags(tokener, JSON_TOKENER_STRICT | JSON_TOKENER_VALIDATE_UTF8);
+
+    json_object *message = json_tokener_parse_ex(tokener, text, (int)length + 1);
+    json_tokener_free(tokener);
+    if (!message)
+        fail_msg("the daemon sent what is not JSON: %s", text);
     if (json_object_object_get(message, "method")) {
         json_object_array_add(rig->events, json_object_get(part(message, "params")));
         json_object_put(message);

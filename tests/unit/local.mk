@@ -42,8 +42,14 @@ check_PROGRAMS += tests/unit/gpio_lines
 tests_unit_gpio_lines_LDADD = $(UNIT_LIBS)
 endif
 
+check_PROGRAMS += tests/unit/json
+tests_unit_json_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += tests/unit/library
 tests_unit_library_LDADD = libccdtg.la $(UNIT_LIBS)
+
+check_PROGRAMS += tests/unit/limits
+tests_unit_limits_LDADD = $(UNIT_LIBS)
 
 check_PROGRAMS += tests/unit/loading
 tests_unit_loading_LDADD = $(UNIT_LIBS)

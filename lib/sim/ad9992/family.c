@@ -110,7 +110,7 @@ static uint32_t chip_word(const struct sim *sim, uint32_t address)
 
 static struct sim *chip_open(const struct map *map, const struct sim_setup *setup)
 {
-    struct chip *chip = must_alloc(1, sizeof *chip);
+    struct chip *chip = must_alloc_sparse(sizeof *chip);
 
     chip->sim = (struct sim){.family = &ad9992_sim,
                              .map = map,

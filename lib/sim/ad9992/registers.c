@@ -36,7 +36,11 @@ void sim9992_reset_registers(struct chip *chip)
 
     memset(registers->written, 0, sizeof registers->written);
     memset(registers->defined, 0, sizeof registers->defined);
-    memset(registers->waiting, 0, sizeof registers->waiting);
+    for (struct waiting *each = registers->waiting; each < registers->waiting + UPDATE_CLASSES;
+         each++) {
+        while (each->count > 0)
+            each->bits[each->addresses[--each->count]] = 0;
+    }
     for (const struct reg *reg = fixed->regs; reg < fixed->regs + fixed->count; reg++)
         registers->written[reg->address] |= reg->reset << reg->shift;
     memcpy(registers->active, registers->written, sizeof registers->active);

@@ -1,0 +1,21 @@
+/* Clients take turns, a request at a time, and the camera's own events come before them all. */
+#pragma once
+
+#include <event2/event.h>
+
+#include "lib/base/units.h"
+
+/* After this long a client's further requests wait until the others have had their turn. */
+#define TURN_NS (2 * NS_PER_MS)
+
+/* Events are the less urgent kind unless they are told otherwise. */
+enum { PRIORITY_CAMERA, PRIORITY_CLIENTS, PRIORITIES };
+
+/* NULL on failure. */
+struct event_base *loop_new(void);
+
+/* The timer fires once the loop has looked for other work. */
+static inline void ask_for_turn(struct event *timer)
+{
+    evtimer_add(timer, &(struct timeval){0});
+}
