@@ -68,23 +68,49 @@ static bool check_at(const struct plan *plan, struct shot *shot, int64_t now_ns,
                          duration_label(llabs(ahead_ns)).text, ahead_ns < 0 ? "past" : "ahead");
 }
 
-static bool check_chip_can(const struct chip *chip, const struct shot_request *request,
-                           struct error *error)
+/* The request is well formed, but this chip or board cannot do what that parameter asks. */
+#define lacking(error, ...) \
+    (error_set_parameter(error, __VA_ARGS__), (error)->kind = ERROR_UNSUPPORTED, false)
+
+static bool check_can_stop_clocks(const struct chip *chip, struct error *error)
 {
-    if (request->stop_clocks && !chip->driver->stops_clocks)
-        return failure(error, ERROR_UNSUPPORTED, "the %s cannot stop its clocks during an exposure",
+    if (!chip->driver->stops_clocks)
+        return lacking(error, "stop_clocks", "is more than the %s can do; see capabilities in info",
                        chip->map->chip);
+    if (!chip->camera->master)
+        return lacking(error, "stop_clocks", "needs \"sync\": \"master\" in the camera file");
+    return chip_can_stop_clocks(chip) ||
+           lacking(error, "stop_clocks", "needs gpio.sync and gpio.vd in the camera file");
+}
+
+/* Refuses what the capabilities in info deny. No wait would help, so this comes before the state.
+ */
+static bool check_capabilities(const struct chip *chip, const struct shot_request *request,
+                               struct error *error)
+{
+    const struct camera *camera = chip->camera;
+
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        if (request->uses[i] && !camera->outputs[i].pin.json)
+            return lacking(error, output_names[i], "needs outputs.%s in the camera file",
+                           output_names[i]);
+    }
+    if (request->trigger && !camera->lines[LINE_TRIGGER].wired)
+        return lacking(error, "trigger", "needs gpio.trigger in the camera file");
+    if (request->stop_clocks && !check_can_stop_clocks(chip, error))
+        return false;
     return request->flash_count <= 1 || request->flash_count <= chip->driver->most_flashes ||
-           failure(error, ERROR_UNSUPPORTED, "the %s makes one flash in each exposure",
-                   chip->map->chip);
+           lacking(error, "strobe",
+                   "must be one flash on the %s, not %zu; see capabilities in info",
+                   chip->map->chip, request->flash_count);
 }
 
 static bool check_gates(const struct shot *shot, struct error *error)
 {
     return shot->masked == 0 || !shot->camera->gates_run_on ||
-           failure(error, ERROR_UNSUPPORTED,
-                   "the table makes its gate pulse as an ordinary V toggle, which the chip cannot "
-                   "mask; for a longer exposure, set frame_period");
+           lacking(error, "exposure",
+                   "must fit into a field: the table makes its gate pulse as an ordinary V toggle, "
+                   "which the chip cannot mask; for a longer exposure, set frame_period");
 }
 
 bool plan_start_shot(struct plan *plan, const struct shot_request *request, int64_t now_ns,
@@ -94,9 +120,9 @@ bool plan_start_shot(struct plan *plan, const struct shot_request *request, int6
     struct timeline *timeline = &plan->timeline;
     struct shot shot;
 
-    if (!plan_require_on(plan, "a shot", error) ||
+    if (!check_capabilities(plan->chip, request, error) ||
+        !plan_require_on(plan, "a shot", error) ||
         !plan_require_no_shot(plan, "another shot", error) ||
-        !check_chip_can(plan->chip, request, error) ||
         !shot_expose(&shot, plan->camera, timeline->live.mode, request, error) ||
         !driver->fit_shot(plan->chip, timeline, &shot, error) || !check_gates(&shot, error) ||
         !shot_pace(&shot, error) ||

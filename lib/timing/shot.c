@@ -115,23 +115,13 @@ static bool expose_for_time(struct shot *shot, struct error *error)
     return true;
 }
 
-static bool check_request(const struct camera *camera, const struct shot_request *request,
-                          struct error *error)
+static bool check_request(const struct shot_request *request, struct error *error)
 {
-    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
-        if (request->uses[i] && !camera->outputs[i].pin.json)
-            return bad_parameter(error, output_names[i], "needs outputs.%s in the camera file",
-                                 output_names[i]);
-    }
-    if (request->trigger && !camera->lines[LINE_TRIGGER].wired)
-        return bad_parameter(error, "trigger", "needs gpio.trigger in the camera file");
     if (request->at_ns != NOT_GIVEN && (request->trigger || request->delay_ns > 0))
         return bad_parameter(error, "at", "cannot be given with %s",
                              request->trigger ? "trigger" : "delay");
-    if (request->stop_clocks && (!camera->master || request->uses[OUTPUT_STROBE]))
-        return bad_parameter(error, "stop_clocks", "%s",
-                             camera->master ? "cannot be given with strobe"
-                                            : "is for a master only");
+    if (request->stop_clocks && request->uses[OUTPUT_STROBE])
+        return bad_parameter(error, "stop_clocks", "cannot be given with strobe");
     if (request->bulb && request->count != 1)
         return bad_parameter(error, "count", "must be 1 for a bulb exposure");
     if (request->bulb && request->interval_ns != NOT_GIVEN)
@@ -144,7 +134,7 @@ bool shot_expose(struct shot *shot, const struct camera *camera, const struct mo
 {
     const struct mode *mode = request->mode ? request->mode : live;
 
-    if (!check_request(camera, request, error))
+    if (!check_request(request, error))
         return false;
     *shot = (struct shot){.request = *request,
                           .camera = camera,

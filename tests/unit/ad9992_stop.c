@@ -130,9 +130,8 @@ TEST(it_needs_the_sync_line_and_idle_counters)
 {
     struct rig *rig = open_with("icx204", "ad9992", "\"sync\": {\"line\": \"CAM_SYNC\"},", "");
 
-    assert_contains(
-        refusal(rig, "invalid_params", "shot.start", "'exposure': 1, 'stop_clocks': true"),
-        "needs gpio.sync and gpio.vd");
+    assert_contains(refusal(rig, "unsupported", "shot.start", "'exposure': 1, 'stop_clocks': true"),
+                    "needs gpio.sync and gpio.vd");
     rig_close(rig);
 
     rig = open_with("icx204", "ad9992", NULL, NULL);

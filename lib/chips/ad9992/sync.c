@@ -10,9 +10,6 @@ bool ad9992_fit_stop(const struct chip *chip, const struct timeline *timeline, s
 {
     if (!shot->request.stop_clocks)
         return true;
-    if (!chip_can_stop_clocks(chip))
-        return bad_parameter(error, "stop_clocks",
-                             "needs gpio.sync and gpio.vd in the camera file");
     if (ad9992_of(chip)->queued || ad9992_is_counting(chip, timeline))
         return failure(error, ERROR_BUSY,
                        "stop_clocks would stop the counters too, and a count or a trigger is "
