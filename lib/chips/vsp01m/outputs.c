@@ -20,9 +20,11 @@ bool vsp01m_fit_shot(const struct chip *chip, const struct timeline *timeline, s
     shot->held = shot->request.bulb;
     if (shot->request.flash_count < 2 || is_counted(self, shot))
         return true;
-    return bad_parameter(error, "strobe", "can be several flashes only %s",
-                         self->has_follow_vas ? "in a round of fewer than 63 fields"
-                                              : "with a sensor of up to three fields");
+    return bad_parameter(error, "strobe", "must be one flash %s, not %zu",
+                         !self->has_follow_vas ? "with a sensor of more than three fields"
+                         : shot->request.bulb  ? "in a bulb exposure"
+                                               : "in a round of 63 fields or more",
+                         shot->request.flash_count);
 }
 
 void vsp01m_set_point(struct vsp01m *self, const struct point_regs *regs, struct position at,

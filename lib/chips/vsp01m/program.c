@@ -14,6 +14,7 @@ struct compiler {
     const struct pattern *loops[HS_COUNT];
     const struct pattern *zoom_pattern; /* the first that an event counts */
     struct words words, va;
+    int64_t va_needed; /* counts on when `va` is full */
 };
 
 static uint32_t constant(const struct compiler *compiler, const char *name)
@@ -117,6 +118,7 @@ static void add_word(struct compiler *compiler, const char *format, const char *
     uint32_t load =
         constant(compiler, strcmp(format, "VA_CALL") == 0 ? "VLOAD_CALL" : "VLOAD_INSTRUCTION");
 
+    compiler->va_needed++;
     if (compiler->va.count < HA_WORDS)
         compiler->va.at[compiler->va.count++] =
             (uint32_t)(line + 1) << block_reg(block, "LINE")->shift |
@@ -162,6 +164,7 @@ static bool compile_field(struct compiler *compiler, const struct field *field)
     size_t loop = 0;
 
     compiler->va.count = 0;
+    compiler->va_needed = 0;
     if (!chip_within(&self->chip, &lines, field->lines, slave_end, "lines", compiler->error))
         return false;
     for (int64_t line = 0; line < field->lines; line++) {
@@ -186,7 +189,7 @@ static bool compile_field(struct compiler *compiler, const struct field *field)
         running = address;
     }
     add_order(compiler, "VA_EOF", self->chip.camera->master ? field->lines : slave_end);
-    return chip_within(&self->chip, &field->node, (int64_t)compiler->va.count, VA_WORDS,
+    return chip_within(&self->chip, &field->node, compiler->va_needed, VA_WORDS,
                        "words of VA memory, one for each change from line to line and four more",
                        compiler->error);
 }
