@@ -118,7 +118,7 @@ TEST(timing_that_cannot_work_is_refused_with_its_limit)
     static const struct mistake mistakes[] = {
         {"\"repeats\": 5", "\"repeats\": 12",
          "toggles at pixel 1971, past the line length of 1916"},
-        {"\"lines\": 790", "\"lines\": 9000", "needs VDLEN = 9000, and the ad9992 allows 8191"},
+        {"\"lines\": 790", "\"lines\": 9000", "lines needs 9000 lines, and the ad9992 allows 8191"},
         {"\"V2\": [0, 99, 162, 806]", "\"V2\": [0, 99, 162]", "begins a line with V2 at 0"},
         {"\"transfer\", \"start\": 50", "\"transfer\", \"start\": 0", "has an edge at pixel 0"},
     };

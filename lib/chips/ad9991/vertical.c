@@ -149,8 +149,12 @@ static bool add_sequence(struct compiler *compiler, const struct sequence *seque
     int64_t last = max64(pattern_last_toggle(sequence->pattern), 0);
     int64_t length = max64(sequence->pattern->length_pixels, last + lead_of(sequence) + 1);
     struct node clpob = node_get(&sequence->node, "clpob");
+    struct node line = node_get(&sequence->node, "length");
     size_t group;
 
+    if (!chip_within(compiler->chip, &line, sequence->line_pixels, image_most(&image, "HDLEN"),
+                     "pixels", compiler->error))
+        return false;
     if (span_used(sequence->clpob) &&
         sequence->clpob.to - sequence->clpob.from < LEAST_CLPOB_PIXELS)
         return bad_node(&clpob, compiler->error, "must last at least %d pixels on the %s",
@@ -246,8 +250,12 @@ static bool add_field(struct compiler *compiler, const struct field *field)
 {
     struct image image = {.block = compiler->blocks[FIELD], .label = field->name};
     struct node regions = node_get(&field->node, "regions");
+    struct node lines = node_get(&field->node, "lines");
     size_t index;
 
+    if (!chip_within(compiler->chip, &lines, field->lines, image_most(&image, "VDLEN"), "lines",
+                     compiler->error))
+        return false;
     if (!chip_within(compiler->chip, &regions, (int64_t)field->region_count, REGIONS, "regions",
                      compiler->error))
         return false;

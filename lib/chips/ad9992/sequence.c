@@ -129,7 +129,11 @@ bool ad9992_add_sequence(struct compiler *compiler, const struct line_timing *li
 {
     const struct sequence *sequence = line->sequence;
     struct image image = {.block = compiler->blocks[VSEQ], .label = sequence->name};
+    struct node length = node_get(&sequence->node, "length");
 
+    if (!chip_within(compiler->chip, &length, sequence->line_pixels, image_most(&image, "HDLENE"),
+                     "pixels", compiler->error))
+        return false;
     image_put(&image, sequence->line_pixels, "HDLENE");
     image_put(&image, sequence->line_pixels, "HDLENO");
     put_groups(line, start_levels(compiler, sequence), &image);

@@ -102,8 +102,12 @@ static void put_gate(const struct compiler *compiler, const struct field *field,
 static bool add_field(struct compiler *compiler, const struct field *field)
 {
     struct image image = {.block = compiler->blocks[FIELD], .label = field->name};
+    struct node lines = node_get(&field->node, "lines");
     size_t index;
 
+    if (!chip_within(compiler->chip, &lines, field->lines, image_most(&image, "VDLEN"), "lines",
+                     compiler->error))
+        return false;
     image_put(&image, field->lines, "VDLEN");
     image_put(&image, field->last_line_pixels, "HDLASTLEN");
     if (!put_regions(compiler, field, &image) ||
