@@ -1,6 +1,9 @@
 /* Changing the camera's description while the daemon runs. */
+#include <stdlib.h>
+
 #include "daemon/api/method.h"
 #include "daemon/control/recovery.h"
+#include "lib/chips/table.h"
 #include "lib/run/audit.h"
 
 /* The board was opened with these. */
@@ -39,6 +42,30 @@ static bool carry_settings(const struct plan *old, struct plan *new)
     return suits;
 }
 
+/* What control_replace_plan() would send: the old camera goes off, and the new one comes on. */
+static void put_restart_writes(json_object *result, struct control *control, struct plan *new)
+{
+    struct plan *old = plan_copy(control_lock(control));
+
+    control_unlock(control);
+
+    struct steps *steps = must_alloc(1, sizeof *steps);
+    json_object *writes = put_array(result, "writes");
+    bool was_on = old->power == POWER_ON;
+    int64_t field = 0;
+
+    plan_set_power(old, POWER_OFF, 0, steps);
+    add_writes(writes, steps, field);
+    for (size_t i = 0; i < steps->count; i++)
+        field += steps->items[i].kind == STEP_VD ? steps->items[i].data : 0;
+    if (was_on) {
+        plan_set_power(new, POWER_ON, 0, steps);
+        add_writes(writes, steps, field);
+    }
+    free(steps);
+    plan_free(old);
+}
+
 /* Takes the new plan over. */
 static bool replace(struct api *api, struct plan *new, bool dry_run, json_object *result,
                     struct error *error)
@@ -55,6 +82,8 @@ static bool replace(struct api *api, struct plan *new, bool dry_run, json_object
     bool ok = idle && check_same_board(old, new, error) &&
               (control->setup.simulated || plan_require_confirmed(new, error)) &&
               (dry_run || recovery_save_settings(control, new->chip, &new->settings, error));
+    if (ok && dry_run)
+        put_restart_writes(result, control, new);
     if (!ok || dry_run) {
         plan_free(new);
         return ok;
@@ -112,7 +141,8 @@ static bool camera_load_sensor(struct call *call, struct error *error)
 #define LOADED \
     OBJECT_OF( \
         {"sensor", SCHEMA_STRING}, {"mode", SCHEMA_STRING}, \
-        {"kept_settings", SCHEMA_BOOL, .summary = "If not, the start-up mode and settings hold."})
+        {"kept_settings", SCHEMA_BOOL, .summary = "If not, the start-up mode and settings hold."}, \
+        WRITES_MEMBERS)
 
 const struct method loading_methods[] = {
     {"camera.reload",
