@@ -1,4 +1,5 @@
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "daemon/api/method.h"
 #include "daemon/control/recovery.h"
@@ -44,10 +45,14 @@ static bool find_shot(const struct call *call, struct shot_record **record, stru
     if (*record)
         return true;
     if (log->last_id == 0)
-        return failure(error, ERROR_NOT_FOUND, "there has been no shot since the daemon started");
-    return failure(error, ERROR_NOT_FOUND,
-                   "there is no shot %" PRId64 "; those from %" PRId64 " to %" PRId64 " are kept",
-                   id, max64(log->last_id - LOGGED_SHOTS + 1, log->first_id), log->last_id);
+        error_set(error, ERROR_NOT_FOUND, "there has been no shot since the daemon started");
+    else
+        error_set(error, ERROR_NOT_FOUND,
+                  "there is no shot %" PRId64 "; those from %" PRId64 " to %" PRId64 " are kept",
+                  id, max64(log->last_id - LOGGED_SHOTS + 1, log->first_id), log->last_id);
+    if (node_has(&call->params, "shot"))
+        snprintf(error->parameter, sizeof error->parameter, "shot");
+    return false;
 }
 
 static bool shot_get(struct call *call, struct error *error)
