@@ -128,16 +128,18 @@ static enum exit_status get_one(const struct cli *cli, const struct node *settin
                                 const char *name)
 {
     const char *names[32] = {NULL};
-    size_t count = 0, index;
+    size_t count = 0;
     struct error error;
 
     node_foreach (member, settings) {
         if (is_setting(&member) && count < COUNT_OF(names) - 1)
             names[count++] = member.key;
     }
-    if (!names_resolve(names_of_list(names), name, "setting", &(struct node){.path = "get"}, &index,
-                       &error))
+    if (names_find(names_of_list(names), name) < 0) {
+        error_set_parameter(&error, name, "is no setting of this camera; %s",
+                            names_hint(names_of_list(names), name).text);
         return report_error(cli, &error);
+    }
     if (cli->json)
         printf("{\"%s\":%s}\n", name, json_line(node_get(settings, name).json));
     else

@@ -1,6 +1,7 @@
 /* map: a chip's registers, or the guesses among them as an overlay to fill in. */
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "client/source.h"
 
@@ -122,6 +123,13 @@ enum exit_status map_command(struct cli *cli)
         return map_of_chip(cli, chip);
     if (cli->word_count == 0)
         return wrong_usage(cli, "name a camera file, or one of the chips %s", map_chips().text);
+    if (!strpbrk(chip, "./") && access(chip, F_OK) != 0) {
+        struct error error;
+
+        error_set_parameter(&error, "chip", "must be one of %s, or a file, not \"%.40s\"",
+                            map_chips().text, chip);
+        return report_error(cli, &error);
+    }
     if (!source_open(&source, cli))
         status = source_report(&source, cli);
     else if (source.plan)

@@ -10,7 +10,8 @@ void print_row(const char *label, const char *format, ...)
 {
     va_list arguments;
 
-    printf("%-14s ", label);
+    /* As wide as the longest setting of any chip. */
+    printf("%-15s ", label);
     va_start(arguments, format);
     vprintf(format, arguments);
     va_end(arguments);

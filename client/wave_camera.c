@@ -21,7 +21,9 @@ static bool read_shot(struct wave_camera *wave, struct error *error)
     wave->exposes = node_count(&node) > node_has(&node, "mode");
 
     bool ok = !wave->exposes ||
-              (schema_check(&shot_request_schema, &node, error) &&
+              ((node_has(&node, "exposure") ||
+                bad_parameter(error, "exposure", "is missing; a shot's options need --expose T")) &&
+               schema_check(&shot_request_schema, &node, error) &&
                shot_request_read(wave->plan->camera->sensor, &node, 0, &wave->request, error));
     json_object_put(params);
     return ok;

@@ -126,8 +126,12 @@ static void report(const struct wave_source *source, const char *path)
     if (wave->cli->json)
         printf("{\"fields\":%d,\"duration\":%s}\n", (int)wave->field_count,
                seconds_label(board_now(&source->board->board)).text);
-    else
+    else if (source->board->window.pins)
         print_row("wrote", "%s", path);
+    else
+        print_row("wrote", "%s: %d field%s, %s", path, (int)wave->field_count,
+                  wave->field_count == 1 ? "" : "s",
+                  duration_label(board_now(&source->board->board)).text);
 }
 
 static void close_table(struct wave_source *source)
