@@ -21,6 +21,7 @@ program_tests = \
 	tests/programs/test_cli.py \
 	tests/programs/test_compat.py \
 	tests/programs/test_completion.py \
+	tests/programs/test_consistency.py \
 	tests/programs/test_console.py \
 	tests/programs/test_documents.py \
 	tests/programs/test_python.py \
