@@ -48,7 +48,7 @@ static void put_capabilities(json_object *out, const struct plan *plan)
     for (size_t i = 0; i < OUTPUT_COUNT; i++)
         put_bool(out, output_names[i], plan->camera->outputs[i].pin.json);
     put_bool(out, "stop_clocks", chip_can_stop_clocks(plan->chip));
-    put_bool(out, "flashes", driver->most_flashes > 1);
+    put_bool(out, "flashes", plan->chip->most_flashes > 1);
     put_bool(out, "trigger", plan->camera->lines[LINE_TRIGGER].wired);
 }
 

@@ -45,3 +45,6 @@ void error_prefix(struct error *error, const char *format, ...) PRINTF_LIKE(2);
 /* For "return failure(...)". */
 #define failure(...) (error_set(__VA_ARGS__), false)
 #define bad_parameter(...) (error_set_parameter(__VA_ARGS__), false)
+/* The request is well formed, but this chip or board cannot do what that parameter asks. */
+#define lacking(error, ...) \
+    (error_set_parameter(error, __VA_ARGS__), (error)->kind = ERROR_UNSUPPORTED, false)

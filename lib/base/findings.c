@@ -69,6 +69,8 @@ void findings_add_error(json_object *findings, const struct error *error, const 
             return;
         }
     }
+    if (strncmp(text, file, strlen(file)) == 0 && strncmp(text + strlen(file), ": ", 2) == 0)
+        text += strlen(file) + 2;
     add(findings, SEVERITY_ERROR, file, 0, text);
 }
 

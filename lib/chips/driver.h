@@ -52,6 +52,7 @@ struct chip {
     size_t placement_count;
     struct memory_use memory[4];
     size_t memory_count;
+    size_t most_flashes; /* in an exposure, if that is more than one */
     struct shadow shadow;
 };
 
@@ -63,8 +64,7 @@ struct driver {
     unsigned features;          /* bit n: enum feature n */
     int64_t max_spi_hz;
     int standby_levels;
-    bool times_bursts;   /* has RapidShot and ShotDelay */
-    size_t most_flashes; /* in an exposure, if that is more than one */
+    bool times_bursts; /* has RapidShot and ShotDelay */
     bool stops_clocks, has_rload;
     bool stops_by_sync;   /* its clocks stop only while the host holds the SYNC line */
     bool shapes_h_clocks; /* reads the camera's h_clocks */

@@ -29,8 +29,12 @@ static bool refuse_key(const struct chip *chip, const struct member *member, str
 
     for (size_t i = 0; i < chip->knob_count; i++)
         names[2 + i] = chip->knobs[i].name;
-    return bad_node(&member->node, error, "is no setting of the %s; %s", chip->map->chip,
-                    names_hint(names_of_list(names), member->key).text);
+    node_error(&member->node, error, "is no setting of the %s; %s", chip->map->chip,
+               names_hint(names_of_list(names), member->key).text);
+    /* The protocol has this one for every chip, so it is no misspelling. */
+    if (!member->node.document && strcmp(member->key, "cds_gain_db") == 0)
+        error->kind = ERROR_UNSUPPORTED;
+    return false;
 }
 
 bool settings_read(const struct chip *chip, const struct node *object,

@@ -68,10 +68,6 @@ static bool check_at(const struct plan *plan, struct shot *shot, int64_t now_ns,
                          duration_label(llabs(ahead_ns)).text, ahead_ns < 0 ? "past" : "ahead");
 }
 
-/* The request is well formed, but this chip or board cannot do what that parameter asks. */
-#define lacking(error, ...) \
-    (error_set_parameter(error, __VA_ARGS__), (error)->kind = ERROR_UNSUPPORTED, false)
-
 static bool check_can_stop_clocks(const struct chip *chip, struct error *error)
 {
     if (!chip->driver->stops_clocks)
@@ -83,8 +79,7 @@ static bool check_can_stop_clocks(const struct chip *chip, struct error *error)
            lacking(error, "stop_clocks", "needs gpio.sync and gpio.vd in the camera file");
 }
 
-/* Refuses what the capabilities in info deny. No wait would help, so this comes before the state.
- */
+/* What the capabilities in info deny. No wait would help, so this comes before the state. */
 static bool check_capabilities(const struct chip *chip, const struct shot_request *request,
                                struct error *error)
 {
@@ -99,10 +94,11 @@ static bool check_capabilities(const struct chip *chip, const struct shot_reques
         return lacking(error, "trigger", "needs gpio.trigger in the camera file");
     if (request->stop_clocks && !check_can_stop_clocks(chip, error))
         return false;
-    return request->flash_count <= 1 || request->flash_count <= chip->driver->most_flashes ||
-           lacking(error, "strobe",
-                   "must be one flash on the %s, not %zu; see capabilities in info",
-                   chip->map->chip, request->flash_count);
+    return request->flash_count <= 1 || request->flash_count <= chip->most_flashes ||
+           lacking(
+               error, "strobe",
+               "must be one flash on the %s with this sensor, not %zu; see capabilities in info",
+               chip->map->chip, request->flash_count);
 }
 
 static bool check_gates(const struct shot *shot, struct error *error)

@@ -80,7 +80,8 @@ bool audition_play(struct audition *audition, struct error *error)
         audition_run(audition, 1);
     return sim_next_field(sim) != SIM_NEVER ||
            failure(error, ERROR_INVALID,
-                   "%s leaves the chip stopped: no field runs, even after a SYNC", table->file);
+                   "%s: the table leaves the chip stopped: no field runs, even after a SYNC",
+                   table->file);
 }
 
 struct check {
@@ -144,6 +145,7 @@ void audition_check(const struct decoded *decoded, int64_t clock_hz, json_object
                      "the clock must be at most %s, the rating of the %s, not %s",
                      frequency_label((double)chip->map->max_clock_hz).text, chip->map->chip,
                      frequency_label((double)clock_hz).text);
+    clock_hz = min64(clock_hz, chip->map->max_clock_hz);
     check_rewrites(decoded, findings);
     if (!audition_open(&check.audition, decoded,
                        (struct sim_setup){clock_hz, .context = &check, on_edge, on_breach},

@@ -168,6 +168,13 @@ class EveryChip:
         self.assertRegex(self.ctl("map", self.chip.upper(), status=1),
                          f"chip must be one of .*{self.chip}")
 
+    def test_check_says_a_thing_once(self):
+        (self.folder / "t.txt").write_text(self.ctl("compile",
+                                                    CAMERAS / f"icx204-{self.chip}.json"))
+        said = self.ctl("check", "t.txt", "--chip", self.chip, "--clock", "50MHz", status=1)
+        self.assertEqual(len([line for line in said.splitlines() if "error:" in line]), 1, said)
+        self.assertIn("no.json: error: No such file", self.ctl("check", "no.json", status=1))
+
     def check_sensor(self, group, name, **changes):
         sensor = read_jsonc(CAMERAS / "../sensors/icx204.json")
         sensor[group][name].update(changes)
@@ -198,6 +205,11 @@ class AD9991(EveryChip, Case):
     chip = "ad9991"
     lacks = {"flashes", "stop_clocks", "counters", "gpo", "lut"}
 
+    def test_a_setting_that_other_chips_have_is_unsupported(self):
+        self.start()
+        self.assertEqual(self.refusal("settings.set", cds_gain_db=0)[:2],
+                         ("unsupported", "cds_gain_db"))
+
 
 class AD9995(AD9991):
     chip = "ad9995"
@@ -214,6 +226,17 @@ class VSP01M01(EveryChip, Case):
                          "strobe must be one flash in a bulb exposure, not 2")
         self.assertRegex(self.check_sensor("sequences", "read", repeats=[1, 0]),
                          r"fields.full needs 79\d words of VA memory")
+
+    def test_a_sensor_of_four_fields_leaves_no_room_for_flashes(self):
+        sensor = read_jsonc(CAMERAS / "../sensors/icx204.json")
+        for name in ("third", "fourth"):
+            sensor["fields"][name] = sensor["fields"]["full"]
+            sensor["modes"][name] = {"fields": [name]}
+        (self.folder / "sensor.json").write_text(json.dumps(sensor))
+        self.start(self.camera_file(f"icx204-{self.chip}", sensor="sensor.json"))
+        self.assertFalse(self.client.call("info")["capabilities"]["flashes"])
+        self.assertEqual(self.refusal("shot.start", exposure=1, strobe=TWO_FLASHES)[:2],
+                         ("unsupported", "strobe"))
 
 
 class VSP01M02(VSP01M01):

@@ -179,7 +179,7 @@ TEST(what_the_chip_lacks_is_said_beforehand_and_on_asking)
                     "ad9991");
     refusal(rig, "unsupported", "gpo.get", "'gpo': 1");
     refusal(rig, "unsupported", "counter.stop", "'counter': 'primary'");
-    assert_contains(refusal(rig, "invalid_params", "settings.set", "'cds_gain_db': 0"),
+    assert_contains(refusal(rig, "unsupported", "settings.set", "'cds_gain_db': 0"),
                     "no setting of the ad9991");
     rig_close(rig);
 }

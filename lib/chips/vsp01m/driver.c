@@ -135,7 +135,6 @@ const struct driver vsp01m_driver = {
                 1U << FEATURE_ZOOM,
     .max_spi_hz = 20000000,
     .standby_levels = 3,
-    .most_flashes = STROBE_POINTS / 2,
     .stops_clocks = true,
     .has_rload = true,
     .masks_any_pin = true,

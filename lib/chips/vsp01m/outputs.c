@@ -21,9 +21,8 @@ bool vsp01m_fit_shot(const struct chip *chip, const struct timeline *timeline, s
     if (shot->request.flash_count < 2 || is_counted(self, shot))
         return true;
     return bad_parameter(error, "strobe", "must be one flash %s, not %zu",
-                         !self->has_follow_vas ? "with a sensor of more than three fields"
-                         : shot->request.bulb  ? "in a bulb exposure"
-                                               : "in a round of 63 fields or more",
+                         shot->request.bulb ? "in a bulb exposure"
+                                            : "in a round of 63 fields or more",
                          shot->request.flash_count);
 }
 

@@ -235,6 +235,7 @@ bool vsp01m_compile(struct vsp01m *self, struct error *error)
 
     *compiler = (struct compiler){self, error, map_constant(chip->map, "HA_START")};
     self->has_follow_vas = 2 * sensor->field_count + spare <= VA_COUNT;
+    chip->most_flashes = self->has_follow_vas ? STROBE_POINTS / 2 : 1;
     self->end_line_mask = reg_mask(block_reg(map_block(chip->map, "VA_INSTRUCTION"), "LINE"));
     chip->max_field_lines = lengthens ? constant(compiler, "SLAVE_EOF_LINE") - 1 : 0;
     for (size_t i = 0; fits && i < sensor->field_count; i++) {
