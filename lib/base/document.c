@@ -18,26 +18,27 @@ static size_t string_length(const char *start)
     return (size_t)(at - start) + (*at == '"');
 }
 
-/* Comments and no-break spaces. */
-static size_t filler_length(const char *at)
+/* Comments and no-break spaces. Once a search for a comment's end has failed, none is made again.
+ */
+static size_t filler_length(const char *at, const char **comment_end)
 {
     static const char no_break_space[] = "\u00A0";
-    const char *end;
 
     if (strncmp(at, "//", 2) == 0)
         return strcspn(at, "\n");
-    if (strncmp(at, "/*", 2) == 0 && (end = strstr(at + 2, "*/")))
-        return (size_t)(end + 2 - at);
+    if (strncmp(at, "/*", 2) == 0 && *comment_end && (*comment_end = strstr(at + 2, "*/")))
+        return (size_t)(*comment_end + 2 - at);
     return strncmp(at, no_break_space, strlen(no_break_space)) == 0 ? strlen(no_break_space) : 0;
 }
 
 /* Overwrites comments and trailing commas with spaces, so that every line keeps its number. */
 static void make_strict(char *at)
 {
+    const char *comment_end = at;
     char *last = NULL;
 
     while (*at) {
-        size_t filler = filler_length(at);
+        size_t filler = filler_length(at, &comment_end);
 
         for (size_t i = 0; i < filler; i++)
             at[i] = at[i] == '\n' ? '\n' : ' ';

@@ -9,6 +9,24 @@
 
 static const char *const severity_names[] = {"error", "warning"};
 
+static void free_seen(json_object *findings, void *seen)
+{
+    (void)findings;
+    json_object_put(seen);
+}
+
+/* The list keeps the set of its findings' texts as its user data. */
+static bool is_new(json_object *findings, json_object *finding)
+{
+    if (!json_object_get_userdata(findings))
+        json_object_set_userdata(findings, json_object_new_object(), free_seen);
+
+    json_object *seen = json_object_get_userdata(findings);
+    int before = json_object_object_length(seen);
+    put(seen, json_line(finding), NULL);
+    return json_object_object_length(seen) > before;
+}
+
 static void add(json_object *findings, enum severity severity, const char *file, int line,
                 const char *message)
 {
@@ -18,13 +36,10 @@ static void add(json_object *findings, enum severity severity, const char *file,
     put_string(finding, "file", file);
     put(finding, "line", line ? json_object_new_int(line) : NULL);
     put_string(finding, "message", message);
-    for (size_t i = 0; i < json_object_array_length(findings); i++) {
-        if (json_object_equal(json_object_array_get_idx(findings, i), finding)) {
-            json_object_put(finding);
-            return;
-        }
-    }
-    json_object_array_add(findings, finding);
+    if (is_new(findings, finding))
+        json_object_array_add(findings, finding);
+    else
+        json_object_put(finding);
 }
 
 void findings_add(json_object *findings, enum severity severity, const char *file, int line,

@@ -121,10 +121,9 @@ char *path_beside(const char *holder, const char *name)
         path = must_format("%.*s/%s", (int)(slash - holder), holder, name);
 
     /* A name written on Windows. */
-    for (char *at = path + strlen(path); at-- > path && strlen(at) <= strlen(name);) {
-        if (*at == '\\')
-            *at = '/';
-    }
+    size_t length = strlen(path), own = (size_t)min64((int64_t)strlen(name), (int64_t)length);
+    for (char *at = path + length - own; (at = strchr(at, '\\'));)
+        *at = '/';
     return path;
 }
 

@@ -37,15 +37,17 @@ struct number {
                   __VA_ARGS__), \
      false)
 
-/* Blanks them, and leaves the line ends. A semicolon also parts columns, so it is dealt with later.
+/* Blanks them, and leaves the line ends. A semicolon also parts columns, so it is left for later.
  */
 static void blank_comments(char *text)
 {
-    while (*text) {
-        const char *close = strncmp(text, "/*", 2) == 0 ? strstr(text + 2, "*/") : NULL;
+    for (bool can_close = true; *text;) {
+        bool opens = can_close && strncmp(text, "/*", 2) == 0;
+        const char *close = opens ? strstr(text + 2, "*/") : NULL;
         bool to_line_end = *text == '#' || strncmp(text, "//", 2) == 0;
         const char *end = close ? close + 2 : to_line_end ? text + strcspn(text, "\n") : text;
 
+        can_close = can_close && (close || !opens);
         if (end == text)
             text++;
         for (; text < end; text++)

@@ -1,4 +1,4 @@
-/* libFuzzer's way in. FUZZ_TARGET chooses: request, camera, sensor, table or reply. */
+/* libFuzzer's way in. FUZZ_TARGET chooses: json, request, camera, sensor, table or reply. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +7,7 @@
 
 #include "daemon/api/api.h"
 #include "lib/base/json_out.h"
+#include "lib/base/json_write.h"
 #include "lib/client/internal.h"
 #include "lib/run/audit.h"
 #include "lib/run/audition.h"
@@ -34,6 +35,28 @@ static struct plan *open_example(size_t chip, const char *sensor_text, struct er
 
     snprintf(path, sizeof path, "etc/cameras/icx204-%s.json", chips[chip % COUNT_OF(chips)]);
     return audited_plan_open(path, sensor_text, error);
+}
+
+/* What our reader takes, json-c must read as the same value, and our writer must keep. */
+static void fuzz_json(const char *text, size_t size)
+{
+    struct buffer written = {0};
+    json_object *ours;
+    struct error error;
+
+    document_free(document_parse("", text, &error));
+    if (!message_parse(text, size, &ours, &error))
+        return;
+
+    json_tokener *tokener = json_tokener_new_ex(2 * JSON_MAX_DEPTH);
+    json_object *theirs = json_tokener_parse_ex(tokener, text, (int)size + 1);
+    json_write(&written, ours);
+    if (strcmp(written.at, json_line(theirs)) != 0)
+        abort();
+    json_tokener_free(tokener);
+    json_object_put(theirs);
+    json_object_put(ours);
+    free(written.at);
 }
 
 /* A few fields pass after each line. sim.step is left out, as a long one is only slow. */
@@ -83,22 +106,20 @@ static const char *as_file(const uint8_t *data, size_t size)
 static void fuzz_table(const uint8_t *data, size_t size)
 {
     static struct map *maps[COUNT_OF(chips)];
+    size_t chip = size % COUNT_OF(chips);
     json_object *findings = json_object_new_array();
     struct error error;
 
-    for (size_t chip = 0; chip < COUNT_OF(chips); chip++) {
-        maps[chip] = maps[chip] ? maps[chip] : map_load(chips[chip], NULL, &error);
+    maps[chip] = maps[chip] ? maps[chip] : map_load(chips[chip], NULL, &error);
 
-        struct decoded *decoded = decode_table(as_file(data, size), maps[chip], findings);
-        struct field_shape shape;
-        if (decoded) {
-            decoded->chip->driver->tables->shape(decoded->chip, decoded->facts.cycle[0], &shape,
-                                                 &error);
-            audition_check(decoded, 20000000, findings);
-        }
-        decoded_free(decoded);
-        json_object_array_del_idx(findings, 0, json_object_array_length(findings));
+    struct decoded *decoded = decode_table(as_file(data, size), maps[chip], findings);
+    struct field_shape shape;
+    if (decoded) {
+        decoded->chip->driver->tables->shape(decoded->chip, decoded->facts.cycle[0], &shape,
+                                             &error);
+        audition_check(decoded, 20000000, findings);
     }
+    decoded_free(decoded);
     json_object_put(findings);
 }
 
@@ -130,7 +151,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     char *text = memcpy(must_alloc(size + 1, 1), data, size);
     struct error error;
 
-    if (strcmp(target, "request") == 0)
+    if (strcmp(target, "json") == 0)
+        fuzz_json(text, size);
+    else if (strcmp(target, "request") == 0)
         fuzz_request(text, size);
     else if (strcmp(target, "camera") == 0)
         plan_free(audited_plan_open(as_file(data, size), NULL, &error));
