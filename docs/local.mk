@@ -4,7 +4,9 @@ dist_man_MANS += man/ccdtgd.8
 endif
 
 pagesdir = $(docdir)/docs
-doc_DATA = README.md
+doc_DATA = README.md LICENSE
+# The headers that the pages link to, as ../lib/.
+nobase_doc_DATA = lib/chips/driver.h lib/client/ccdtg.h lib/sim/sim.h
 pages_DATA = $(srcdir)/docs/*.md $(srcdir)/docs/*.svg $(srcdir)/docs/*.png
 
 # The pages link to the examples as ../etc/.
