@@ -157,14 +157,19 @@ static bool add_token(struct setup *setup)
                           get_string(&setup->given, "name", "")) > 0);
 }
 
+/* The daemon's user must get in, whatever our umask is. Each secret has its own mode. */
+static bool open_folder(struct setup *setup)
+{
+    return (mkdir(setup->folder, 0755) == 0 ? chmod(setup->folder, 0755) == 0 : errno == EEXIST) ||
+           cannot(setup, "make", setup->folder);
+}
+
 /* What the camera file says still comes first. */
 static bool make_folder(struct setup *setup)
 {
     char *path = must_format("%s/" LISTEN_FILE, setup->folder);
     int port = (int)get_integer(&setup->given, "port", USUAL_TCP_PORT);
-    bool exists = access(path, F_OK) == 0, ok = exists || mkdir(setup->folder, 0755) == 0 ||
-                                                errno == EEXIST ||
-                                                cannot(setup, "make", setup->folder);
+    bool exists = access(path, F_OK) == 0, ok = exists || open_folder(setup);
     FILE *file;
 
     if (exists && (node_has(&setup->given, "port") || node_has(&setup->given, "http")))

@@ -134,6 +134,13 @@ class Service(Case):
                                   capture_output=True, text=True, check=False)
             self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
+    def test_setup_lets_the_daemons_user_in_whatever_the_umask(self):
+        self.ctl("setup", self.camera_file(), "--host", "localhost", umask=0o077)
+        for name, others in (("camera.remote", 0o5), ("camera.remote/listen.json", 0o4),
+                             ("camera.remote/key.pem", 0), ("camera.remote/tokens", 0),
+                             ("camera.ccdtg", 0)):
+            self.assertEqual((self.folder / name).stat().st_mode & 0o7, others, name)
+
     def test_doctor_measures_vd_and_names_missing_devices(self):
         self.start_sim()
         self.connect().call("sim.step", fields=3)
