@@ -115,7 +115,8 @@ static void check_line(json_object *checks, const char *name, const struct line_
     int found = 0;
 
     for (size_t i = 0; i < chips->gl_pathc; i++) {
-        int chip = open(chips->gl_pathv[i], O_RDWR | O_CLOEXEC);
+        /* A link is only a second name, as Raspberry Pi OS's gpiochip4 is. */
+        int chip = open(chips->gl_pathv[i], O_RDWR | O_CLOEXEC | O_NOFOLLOW);
         struct gpio_v2_line_info line;
 
         if (chip >= 0 && find_on(chip, wiring, &line)) {

@@ -5,6 +5,7 @@
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "daemon/board/gpio_line.h"
 #include "daemon/board/host_clock.h"
@@ -31,9 +32,14 @@ static bool find_line(struct gpio *gpio, enum line which, const glob_t *paths, s
     char seen[400] = "";
 
     for (size_t i = 0; i < paths->gl_pathc; i++) {
-        struct gpio_line *line = gpio_line_open(paths->gl_pathv[i]);
+        struct stat file;
 
-        append(seen, sizeof seen, "%s%s (%s)", i ? ", " : "", paths->gl_pathv[i],
+        /* A link is only a second name, as Raspberry Pi OS's gpiochip4 is. */
+        if (lstat(paths->gl_pathv[i], &file) == 0 && S_ISLNK(file.st_mode))
+            continue;
+
+        struct gpio_line *line = gpio_line_open(paths->gl_pathv[i]);
+        append(seen, sizeof seen, "%s%s (%s)", *seen ? ", " : "", paths->gl_pathv[i],
                line ? gpio_line_chip_label(line) : strerror(errno));
 
         bool fits = line && choose(line, wiring);

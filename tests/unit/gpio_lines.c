@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <gpiod.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "daemon/board/gpio.h"
 #include "daemon/board/host_clock.h"
@@ -165,6 +166,18 @@ TEST(a_line_can_be_given_by_label_and_inverted)
     gpio_close(gpio);
 }
 
+TEST(a_link_to_a_chip_is_no_second_chip)
+{
+    struct error error;
+
+    assert_int_equal(symlink("gpiochip2", scratch_path("gpiochip42")), 0);
+
+    struct gpio *gpio = open_lines("{", "{", &error);
+    unlink(scratch_path("gpiochip42"));
+    assert_non_null(gpio);
+    gpio_close(gpio);
+}
+
 TEST(a_line_that_cannot_be_had_is_explained)
 {
     static const char *const cases[][2] = {{"\"NOWHERE\"", "gpiochip0 (Operation not permitted)"},
@@ -202,6 +215,7 @@ int main(void)
         cmocka_unit_test(lines_are_found_by_name_and_begin_safe),
         cmocka_unit_test(rload_rests_low),
         cmocka_unit_test(a_line_can_be_given_by_label_and_inverted),
+        cmocka_unit_test(a_link_to_a_chip_is_no_second_chip),
         cmocka_unit_test(a_line_that_cannot_be_had_is_explained),
         cmocka_unit_test(edges_are_timed_by_the_monotonic_clock_on_any_kernel),
     };
