@@ -41,11 +41,13 @@ check_LTLIBRARIES = tests/tools/spidev_standin.la
 tests_tools_spidev_standin_la_LDFLAGS = -module -avoid-version -rpath /nowhere
 tests_tools_spidev_standin_la_LIBADD = -ldl
 
-EXTRA_PROGRAMS = tests/bench/inside tests/bench/round_trip tests/tools/burst tests/tools/describe
+EXTRA_PROGRAMS = tests/bench/inside tests/bench/latency tests/bench/round_trip tests/tools/burst \
+	tests/tools/describe
 tests_tools_burst_CPPFLAGS = -I$(srcdir)/lib/client
 tests_tools_burst_LDADD = libccdtg.la
 tests_tools_describe_LDADD = $(DAEMON_LIBS)
-tests_bench_inside_SOURCES = tests/bench/inside.c tests/bench/samples.h
+tests_bench_latency_SOURCES = tests/bench/latency.c tests/bench/samples.h
+tests_bench_latency_LDADD = $(DAEMON_LIBS)
 tests_bench_inside_LDADD = $(DAEMON_LIBS)
 tests_bench_round_trip_LDADD = $(DAEMON_LIBS)
 EXTRA_DIST += tests/bench/report.py tests/compat tests/fuzz tests/kernel

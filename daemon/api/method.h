@@ -15,6 +15,7 @@ struct api {
     TAILQ_HEAD(, call) waiting;
     void (*on_change)(void *context);
     void *context;
+    json_object *no_params;
     struct tokens tokens;
     struct lock {
         struct session *holder; /* or NULL */
@@ -66,6 +67,7 @@ struct method {
     const struct schema *params;
     const struct schema *result;
     bool (*run)(struct call *call, struct error *error);
+    bool makes_result; /* itself, rather than filling an empty object */
 };
 
 /* Each ends with {0}. */

@@ -49,7 +49,6 @@ static void answer(struct call *call, const struct error *error)
     json_object_put(call->result);
     json_object_put(call->id);
     plan_free(call->copy);
-    free(call);
 }
 
 static void start_waiting(struct api *api, struct call *call)
@@ -69,6 +68,7 @@ static void stop_waiting(struct api *api, struct call *call, const struct error 
     call->session->waiting--;
     call->session->owed_bytes -= strlen(json_line(call->id));
     answer(call, error);
+    free(call);
     reply_release(reply);
 }
 
@@ -188,15 +188,14 @@ static bool run(struct call *call, const char *name, json_object *params, struct
         !has_room(call->session, error))
         return false;
 
-    json_object *given = params && !positional ? json_object_get(params) : json_object_new_object();
-    call->params = node_of_request(given);
+    call->params = node_of_request(params && !positional ? params : call->session->api->no_params);
+    call->result = method->makes_result ? NULL : json_object_new_object();
     call->dry_run = get_bool(&call->params, "dry_run", false);
 
     bool ok = access_check(call, right, error) &&
               schema_check(method->params, &call->params, error) && method->run(call, error);
     if (right.role >= ROLE_CONTROL)
         tell_change(call->session->api);
-    json_object_put(given);
     call->params.json = NULL;
     return ok;
 }
@@ -207,19 +206,44 @@ static bool is_id(json_object *id)
            json_object_is_type(id, json_type_int) || json_object_is_type(id, json_type_double);
 }
 
-static bool check_envelope(const struct node *request, struct error *error)
-{
-    json_object *params = json_object_object_get(request->json, "params");
+struct envelope {
+    json_object *version, *id, *method, *params;
+    bool has_id;
+};
 
-    if (strcmp(get_string(request, "jsonrpc", ""), "2.0") != 0 ||
-        !get_string(request, "method", NULL))
+static struct envelope envelope_of(json_object *request)
+{
+    const struct lh_table *members = json_object_get_object(request);
+    struct envelope envelope = {0};
+
+    for (const struct lh_entry *entry = members ? members->head : NULL; entry;
+         entry = entry->next) {
+        if (strcmp(entry->k, "jsonrpc") == 0) {
+            envelope.version = lh_entry_v(entry);
+        } else if (strcmp(entry->k, "id") == 0) {
+            envelope.id = lh_entry_v(entry);
+            envelope.has_id = true;
+        } else if (strcmp(entry->k, "method") == 0) {
+            envelope.method = lh_entry_v(entry);
+        } else if (strcmp(entry->k, "params") == 0) {
+            envelope.params = lh_entry_v(entry);
+        }
+    }
+    return envelope;
+}
+
+static bool check_envelope(const struct envelope *request, struct error *error)
+{
+    if (!json_object_is_type(request->version, json_type_string) ||
+        strcmp(json_object_get_string(request->version), "2.0") != 0 ||
+        !json_object_is_type(request->method, json_type_string))
         return failure(error, ERROR_REQUEST,
                        "a request is an object such as "
                        "{\"jsonrpc\": \"2.0\", \"id\": 1, \"method\": \"status\"}");
-    if (!is_id(json_object_object_get(request->json, "id")))
+    if (!is_id(request->id))
         return failure(error, ERROR_REQUEST, "id must be a number, a string or null");
-    if (params && !json_object_is_type(params, json_type_object) &&
-        !json_object_is_type(params, json_type_array))
+    if (request->params && !json_object_is_type(request->params, json_type_object) &&
+        !json_object_is_type(request->params, json_type_array))
         return failure(error, ERROR_REQUEST, "params must be an object");
     return true;
 }
@@ -227,35 +251,30 @@ static bool check_envelope(const struct node *request, struct error *error)
 static void handle_request(struct session *session, struct reply *reply, json_object *json)
 {
     struct api *api = session->api;
-    struct node request = node_of_request(json);
-    json_object *id = NULL;
-    bool has_id = json_object_object_get_ex(json, "id", &id);
+    struct envelope request = envelope_of(json);
     struct error error;
 
     if (!check_envelope(&request, &error)) {
-        reply_add_error(reply, is_id(id) ? id : NULL, &error);
+        reply_add_error(reply, is_id(request.id) ? request.id : NULL, &error);
         return;
     }
 
-    struct call *call = must_alloc(1, sizeof *call);
-    *call = (struct call){.session = session,
-                          .control = api->control,
-                          .result = json_object_new_object(),
-                          .wait_for_field = NOT_GIVEN,
-                          .reply = has_id ? reply : NULL,
-                          .id = json_object_get(id)};
+    struct call call = {.session = session,
+                        .control = api->control,
+                        .wait_for_field = NOT_GIVEN,
+                        .reply = request.has_id ? reply : NULL,
+                        .id = json_object_get(request.id)};
 
     /* Before, so that the call sees all that has happened; after, for what it made happen. */
     control_deliver_news(api->control);
-    bool ok = run(call, get_string(&request, "method", ""), json_object_object_get(json, "params"),
-                  &error);
-    if (call->wait_for_shot)
+    bool ok = run(&call, json_object_get_string(request.method), request.params, &error);
+    if (call.wait_for_shot)
         control_deliver_news(api->control);
 
-    if (ok && must_wait(call))
-        start_waiting(api, call);
+    if (ok && must_wait(&call))
+        start_waiting(api, memcpy(must_alloc(1, sizeof call), &call, sizeof call));
     else
-        answer(call, ok ? NULL : &error);
+        answer(&call, ok ? NULL : &error);
 }
 
 static void end_batch(struct batch *batch)
@@ -366,6 +385,7 @@ struct api *api_open(struct control *control)
     struct api *api = must_alloc_sparse(sizeof *api);
 
     api->control = control;
+    api->no_params = json_object_new_object();
     LIST_INIT(&api->sessions);
     TAILQ_INIT(&api->waiting);
     control->on_news = on_news;
@@ -375,7 +395,9 @@ struct api *api_open(struct control *control)
 
 void api_close(struct api *api)
 {
-    if (api)
-        api->control->on_news = NULL;
+    if (!api)
+        return;
+    api->control->on_news = NULL;
+    json_object_put(api->no_params);
     free(api);
 }

@@ -168,7 +168,6 @@ static bool status(struct call *call, struct error *error)
     write_now(&out, control);
     buffer_put(&out, "}");
     json_object_put(lock);
-    json_object_put(call->result);
     call->result = json_of_text(&out);
     return true;
 }
@@ -215,6 +214,6 @@ const struct method status_methods[] = {
                 NULLABLE, MEMBERS({"measured", SCHEMA_NUMBER}, {"programmed", SCHEMA_NUMBER})},
                {"real_time", SCHEMA_BOOL, "False if a real board lacks real-time priority."},
                {"now", SCHEMA_OBJECT, "A moment.", .members = moment_members}),
-     status},
+     status, .makes_result = true},
     {0},
 };

@@ -13,6 +13,10 @@
 #include "lib/base/json_out.h"
 #include "lib/base/json_write.h"
 
+#define DRAFT_ENDING ".new"
+
+enum { SECTOR_BYTES = 512 };
+
 static void sync_folder_of(const char *path)
 {
     char *copy = must_format("%s", path);
@@ -34,9 +38,21 @@ bool store_make_folder(const char *path, struct error *error)
     return true;
 }
 
-static bool write_whole(const char *path, const struct buffer *text, bool durable)
+/* An old draft is written over, if it can be. */
+static int open_draft(const char *path)
 {
-    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    const int flags = O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC;
+    int fd = open(path, flags, 0666);
+
+    if (fd >= 0)
+        return fd;
+    unlink(path);
+    return open(path, flags, 0666);
+}
+
+static bool write_draft(const char *path, const struct buffer *text, bool durable)
+{
+    int fd = open_draft(path);
     size_t done = 0;
 
     if (fd < 0)
@@ -46,31 +62,46 @@ static bool write_whole(const char *path, const struct buffer *text, bool durabl
             break;
     }
 
-    bool ok = done == text->length && (!durable || fsync(fd) == 0);
+    bool ok = done == text->length &&
+              (lseek(fd, 0, SEEK_END) == (off_t)done || ftruncate(fd, (off_t)done) == 0) &&
+              (!durable || fsync(fd) == 0);
     return close(fd) == 0 && ok;
 }
 
-/* What is kept for good is laid out for people; the rest can change with every frame. */
+/* Its length then stays the same, so that a power cut cannot leave old text at a new length. */
+static void write_padded(struct buffer *text, json_object *value)
+{
+    json_write(text, value);
+    while ((text->length + 1) % SECTOR_BYTES)
+        buffer_put(text, " ");
+}
+
+/*
+ * What is not durable can change with every frame. That file and its draft change places, so that
+ * none is made or deleted, and no file system hurries it to the disk.
+ */
 bool store_write(const char *path, json_object *value, bool durable, struct error *error)
 {
     struct buffer text = {0}, draft = {0};
 
     buffer_put(&draft, path);
-    buffer_put(&draft, ".new");
+    buffer_put(&draft, DRAFT_ENDING);
     if (durable)
         buffer_put(&text, json_pretty(value));
     else
-        json_write(&text, value);
+        write_padded(&text, value);
     buffer_put(&text, "\n");
 
-    bool ok = write_whole(draft.at, &text, durable);
-    if (!ok || rename(draft.at, path) < 0) {
-        ok = failure(error, ERROR_IO, "cannot save %s: %s; nothing was changed", path,
-                     strerror(errno));
+    bool ok = write_draft(draft.at, &text, durable) &&
+              ((!durable && renameat2(AT_FDCWD, draft.at, AT_FDCWD, path, RENAME_EXCHANGE) == 0) ||
+               rename(draft.at, path) == 0);
+    if (!ok) {
+        error_set(error, ERROR_IO, "cannot save %s: %s; nothing was changed", path,
+                  strerror(errno));
         unlink(draft.at);
-    }
-    if (ok && durable)
+    } else if (durable) {
         sync_folder_of(path);
+    }
     free(draft.at);
     free(text.at);
     return ok;
@@ -78,6 +109,10 @@ bool store_write(const char *path, json_object *value, bool durable, struct erro
 
 bool store_remove(const char *path, struct error *error)
 {
+    char *draft = must_format("%s" DRAFT_ENDING, path);
+
+    unlink(draft);
+    free(draft);
     if (store_exists(path) && unlink(path) < 0)
         return failure(error, ERROR_IO, "cannot delete %s: %s", path, strerror(errno));
     sync_folder_of(path);

@@ -1,5 +1,4 @@
-/* Small JSON files that the daemon keeps. A kill at any instant leaves the old file or the new one.
- */
+/* Small JSON files that the daemon keeps. A kill at any instant leaves the old or the new. */
 #pragma once
 
 #include "lib/base/node.h"

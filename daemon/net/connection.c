@@ -15,7 +15,7 @@
 
 /* A stranger is a connection that has no role yet. */
 enum { MAX_CONNECTIONS = 256, MAX_STRANGERS = 32, STRANGER_BYTES = 4096, STRANGER_SECONDS = 10 };
-enum { READ_BYTES = 16384 };
+enum { READ_BYTES = 16384, WRITE_BYTES = 256 * 1024 };
 
 struct connection {
     LIST_ENTRY(connection) link;
@@ -293,6 +293,7 @@ void connections_add(struct connections *all, struct bufferevent *stream, const 
             must_have(event_new(base, -1, EV_PERSIST, on_patience_over, connection));
         evtimer_add(connection->patience, &(struct timeval){.tv_sec = STRANGER_SECONDS});
     }
+    bufferevent_set_max_single_write(stream, WRITE_BYTES);
     bufferevent_setcb(stream, on_decrypted, on_drained, on_end, connection);
     set_reading(connection, true);
 }

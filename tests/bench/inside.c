@@ -1,20 +1,14 @@
 /*
- * Figures that need the daemon in this process. Each prints JSON.
- *   inside bus CAMERA | inside sim CAMERA | inside latency CAMERA FIELDS
+ * Figures of the drivers and the simulators. Each prints JSON.
+ *   inside bus CAMERA | inside sim CAMERA
  */
-#include <poll.h>
-#include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 
-#include "daemon/api/api.h"
-#include "daemon/board/boards.h"
+#include "daemon/board/host_clock.h"
 #include "lib/base/units.h"
 #include "lib/run/rehearsal.h"
-#include "tests/bench/samples.h"
-
-enum { CLIENTS = 200, PRIORITY = 40 };
 
 static struct error error;
 
@@ -106,112 +100,6 @@ static double sim_speed(const struct plan *original, bool with_edges, int fields
     return speed;
 }
 
-/* The paced board, with a stopwatch from each VD to the first message after it. */
-static struct {
-    struct board_ops ops;
-    const struct board_ops *inner;
-    int64_t edge_ns, period_ns;
-    struct samples daemon, bare;
-    atomic_bool done;
-} watch;
-
-static enum board_event timed_wait(struct board *board, int64_t deadline_ns, int64_t *edge_ns,
-                                   struct error *cause)
-{
-    enum board_event event = watch.inner->wait(board, deadline_ns, edge_ns, cause);
-
-    watch.edge_ns = event == BOARD_VD ? *edge_ns : 0;
-    return event;
-}
-
-static bool timed_send(struct board *board, const struct wire *wire, struct error *cause)
-{
-    if (watch.edge_ns)
-        samples_add(&watch.daemon, monotonic_ns() - watch.edge_ns);
-    watch.edge_ns = 0;
-    return watch.inner->send(board, wire, cause);
-}
-
-static void *run_bare(void *unused)
-{
-    pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){PRIORITY});
-    prctl(PR_SET_TIMERSLACK, 1UL);
-    while (!watch.done) {
-        int64_t due_ns = monotonic_ns() + watch.period_ns;
-
-        ppoll(NULL, 0, &(struct timespec){0, watch.period_ns}, NULL);
-        samples_add(&watch.bare, monotonic_ns() - due_ns);
-    }
-    return unused;
-}
-
-static void ignore(void *context, const char *text, size_t length)
-{
-    (void)context;
-    (void)text;
-    (void)length;
-}
-
-/* A new gain for every field, among requests that keep the event loop's thread fully busy. */
-static void keep_busy(struct control *control, int64_t fields)
-{
-    struct api *api = api_open(control);
-    struct session *sessions[CLIENTS];
-    char text[200];
-
-    for (size_t i = 0; i < CLIENTS; i++)
-        sessions[i] =
-            session_open(api, &(struct transport){NULL, ignore}, &(struct peer){ROLE_CONTROL});
-    for (int64_t field = 0; field < fields;) {
-        for (size_t i = 0; i < CLIENTS; i++) {
-            snprintf(
-                text, sizeof text,
-                i ? "{\"jsonrpc\":\"2.0\",\"id\":%d,\"method\":\"status\"}"
-                  : "{\"jsonrpc\":\"2.0\",\"method\":\"settings.set\",\"params\":{\"gain_db\":%d}}",
-                6 + (int)(field % 30));
-            session_handle(sessions[i], text, strlen(text));
-        }
-        field = plan_field(control_lock(control));
-        control_unlock(control);
-    }
-    for (size_t i = 0; i < CLIENTS; i++)
-        session_close(sessions[i]);
-    api_close(api);
-}
-
-static void measure_latency(struct plan *plan, int64_t fields)
-{
-    struct board *board =
-        paced_open(sim_board_open(plan, (struct sim_setup){0}, monotonic_ns(), &error), &error);
-    pthread_t bare;
-
-    watch.inner = board->ops;
-    watch.ops = *board->ops;
-    watch.ops.wait = timed_wait;
-    watch.ops.send = timed_send;
-    board->ops = &watch.ops;
-    watch.period_ns = ticks_to_ns(live_frame_ticks(&plan->timeline.live), plan->camera->clock_hz);
-    watch.daemon = samples_new((size_t)fields);
-    watch.bare = samples_new((size_t)fields);
-
-    struct control *control = control_open(&(struct control_setup){plan, board, true}, &error);
-    if (!control_set_power(control, POWER_ON, 0, &error) ||
-        pthread_create(&bare, NULL, run_bare, NULL))
-        abort();
-    keep_busy(control, fields);
-    watch.done = true;
-    pthread_join(bare, NULL);
-    control_set_power(control, POWER_OFF, 0, &error);
-    printf(
-        "{\"daemon\": [%lld, %lld], \"bare\": [%lld, %lld], \"late\": %lld, \"real_time\": %d}\n",
-        (long long)samples_percentile(&watch.daemon, 50),
-        (long long)samples_percentile(&watch.daemon, 99),
-        (long long)samples_percentile(&watch.bare, 50),
-        (long long)samples_percentile(&watch.bare, 99), (long long)control->runner->late_writes,
-        field_thread_is_real_time(control->thread));
-    control_close(control);
-}
-
 int main(int argc, char **argv)
 {
     struct plan *plan = argc > 2 ? plan_open(argv[2], &error) : NULL;
@@ -220,10 +108,8 @@ int main(int argc, char **argv)
         return fprintf(stderr, "%s\n", error.message) > 0;
     if (strcmp(argv[1], "bus") == 0)
         measure_bus(plan);
-    else if (strcmp(argv[1], "sim") == 0)
-        printf("[%.0f, %.0f]\n", sim_speed(plan, true, 200), sim_speed(plan, false, 50000));
     else
-        measure_latency(plan, argc > 3 ? strtol(argv[3], NULL, 10) : 1000);
+        printf("[%.0f, %.0f]\n", sim_speed(plan, true, 200), sim_speed(plan, false, 50000));
     plan_free(plan);
     return 0;
 }

@@ -2,6 +2,7 @@
 import json
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,11 +17,13 @@ ONE_CPU = ("taskset", "-c", str(min(os.sched_getaffinity(0))))
 ROUND_TRIP = BUILD / "tests/bench/round_trip"
 FIELD_S = 790 * 1268 / 20e6
 IDLE_S = 3
+ROUNDS = 15
+SENSOR = json.loads(re.sub(r"//.*", "", (CAMERAS / "../sensors/icx204.json").read_text()))
 
 
 def row(what, figure, baseline, value, target, least=False):
     verdict = "met" if (value >= target if least else value <= target) else "**missed**"
-    print(f"| {what} | {figure} | {baseline} | {value:.3g} | {target:g} | {verdict} |", flush=True)
+    print(f"| {what} | {figure} | {baseline} | {float(f'{value:.3g}'):g} | {target:g} | {verdict} |", flush=True)
 
 
 def request(method, **params):
@@ -30,56 +33,120 @@ def request(method, **params):
 @contextmanager
 def running(*command):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
-        process.stdout.readline()
-        yield process
-        process.terminate()
+        try:
+            said = process.stdout.readline().decode()
+            assert "listening" in said, said
+            yield process
+        finally:
+            process.terminate()
 
 
 def round_trip(path, count, *messages):
-    lines = [json.dumps(message) + "\n" for message in messages]
-    return int(subprocess.check_output([*ONE_CPU, ROUND_TRIP, path, str(count), *lines])) / 1000
+    lines = "".join(json.dumps(message) + "\n" for message in messages)
+    return int(subprocess.check_output([*ONE_CPU, ROUND_TRIP, path, str(count)], input=lines,
+                                       text=True)) / 1000
 
 
 def inside(*arguments):
     return json.loads(subprocess.check_output([BUILD / "tests/bench/inside", *arguments]))
 
 
+def in_turns(*measures):
+    """The median of each. They take turns, so that the machine's moods fall on all alike."""
+    return [statistics.median(each)
+            for each in zip(*([measure() for measure in measures] for _ in range(ROUNDS)))]
+
+
+def manual_daemon(path, *arguments):
+    return running(*ONE_CPU, BUILD / "ccdtgd", "--sim", "--sim-clock", "manual", "--socket", path,
+                   *arguments)
+
+
 def round_trips(folder):
-    with running(*ONE_CPU, ROUND_TRIP, folder / "echo"):
-        echo = round_trip(folder / "echo", 50000, request("status"))
-    with running(*ONE_CPU, BUILD / "ccdtgd", "--sim", "--sim-clock", "manual", "--socket",
-                 folder / "a", "--state-dir", folder / "state"):
-        status = round_trip(folder / "a", 50000, request("status"))
-        change = round_trip(folder / "a", 10000, *([request("settings.set", gain_db=gain),
-                                                    request("sim.step")] for gain in (7, 8)))
+    changes = [[request("settings.set", gain_db=gain), request("sim.step")] for gain in (7, 8)]
+    with running(*ONE_CPU, ROUND_TRIP, folder / "echo"), \
+            manual_daemon(folder / "a", "--state-dir", folder / "state"):
+        echo, status, change = in_turns(
+            lambda: round_trip(folder / "echo", 5000, request("status")),
+            lambda: round_trip(folder / "a", 5000, request("status")),
+            lambda: round_trip(folder / "a", 2000, *changes))
     row("`status` round trip", f"{status:.1f} µs", f"{echo:.1f} µs", status / echo, 1.6)
     row("`settings.set` round trip", f"{change:.1f} µs", f"{echo:.1f} µs", change / echo, 4)
 
 
+def peak_mb(process):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) / 1024
+
+
+def write_camera(path, **changes):
+    camera = json.loads(re.sub(r"//.*", "", (CAMERAS / "icx204-ad9992.json").read_text()))
+    camera = {**camera, "sensor": str(CAMERAS / camera["sensor"]), **changes}
+    path.write_text(json.dumps({key: value for key, value in camera.items() if value}))
+    return path
+
+
+def sensor_of(parts):
+    """With so many patterns and sequences, padded with comments to 1.5 kB for each."""
+    patterns = {f"p{n}": SENSOR["patterns"]["shift"] for n in range(parts - 2)}
+    sequences = {f"s{n}": SENSOR["sequences"]["read"] for n in range(parts - 4)}
+    text = json.dumps({**SENSOR, "patterns": {**SENSOR["patterns"], **patterns},
+                       "sequences": {**SENSOR["sequences"], **sequences}}, indent=1)
+    return text + "\n// a remark" * ((1500 * parts - len(text)) // 12)
+
+
+def sized_work(folder, times):
+    """For each kind of work: the camera, the requests that prepare it, and the request itself."""
+    usual = write_camera(folder / "usual.json")
+    table = subprocess.check_output([BUILD / "ccdtgctl", "compile", usual], text=True)
+    (folder / "table.txt").write_text("004 0000000  # again\n" * 400 * (times - 1) + table)
+    (folder / "sensor.json").write_text(sensor_of(6 * times))
+    shot = [request("shot.start", exposure="1ms", count=1000 * times),
+            request("sim.step", fields=1000 * times + 9)]
+    reload = request("camera.reload", dry_run=True)
+    return {
+        "batch": (usual, [], [request("lock.release")] * 25 * times),
+        "request": (usual, [], {**request("status"), "id": "x" * 100000 * times}),
+        "waveform": (usual, [], request("wave.get", lines=[1, 70 * times])),
+        "shot's record": (usual, shot, request("shot.get")),
+        "sensor file": (write_camera(folder / "s.json", sensor="sensor.json"), [], reload),
+        "table": (write_camera(folder / "t.json", sensor=None, table="table.txt",
+                               startup=None,
+                               outputs=None, edges=None, drive_ma=None, registers=None), [], reload)}
+
+
+def cost(folder, camera, preparation, message):
+    with manual_daemon(folder / "c", camera) as daemon:
+        for each in preparation:
+            round_trip(folder / "c", 1, each)
+        return round_trip(folder / "c", 30, message) / 1000, peak_mb(daemon)
+
+
 def ten_times(folder):
-    sized = {"batch": lambda n: [request("lock.release")] * 25 * n,
-             "request": lambda n: {**request("status"), "id": "x" * 10000 * n},
-             "waveform": lambda n: request("wave.get", lines=[1, 70 * n])}
-    with running(*ONE_CPU, BUILD / "ccdtgd", "--sim", "--sim-clock", "manual", "--socket",
-                 folder / "c"):
-        for name, message in sized.items():
-            usual, large = (round_trip(folder / "c", 100, message(n)) for n in (1, 10))
-            row(f"A {name} ten times as long", f"{large:.0f} µs", f"{usual:.0f} µs",
-                large / usual, 12)
+    costs = [{name: cost(folder, *work) for name, work in sized_work(folder, times).items()}
+             for times in (1, 10)]
+    for name in costs[0]:
+        (usual_ms, usual_mb), (large_ms, large_mb) = costs[0][name], costs[1][name]
+        row(f"Ten times the {name}", f"{large_ms:.3g} ms, {large_mb:.3g} MB",
+            f"{usual_ms:.3g} ms, {usual_mb:.3g} MB",
+            max(large_ms / usual_ms, large_mb / usual_mb), 12)
 
 
 def latency(folder):
-    camera = (CAMERAS / "icx204-ad9992.json").read_text()
-    for old, new in (("20MHz", "40MHz"), ('"full"', '"draft"'), ("8ms", "4ms"),
-                     ("../", f"{CAMERAS}/../")):
-        camera = camera.replace(old, new)
-    (folder / "fast.json").write_text(camera)
-    found = inside("latency", folder / "fast.json", FIELDS)
-    for name, ours, bare in zip(("median", "99th percentile"), found["daemon"], found["bare"]):
-        row(f"VD to the write, {name}", f"{ours / 1e3:.0f} µs", f"{bare / 1e3:.0f} µs",
-            ours / bare, 2)
-    row(f"Late fields in {FIELDS}", "real-time" if found["real_time"] else "no real-time priority",
-        "", found["late"], 0)
+    fast = write_camera(folder / "fast.json", pixel_clock="40MHz",
+                        startup={"mode": "draft", "exposure": "4ms"})
+    for fields, camera in (("50 ms", CAMERAS / "icx204-ad9992.json"), ("7.6 ms", fast)):
+        found = json.loads(subprocess.check_output(
+            [BUILD / "tests/bench/latency", camera, folder / "l", FIELDS],
+            stderr=subprocess.DEVNULL))
+        ours, bare = found["daemon"], found["bare"]
+        assert ours["count"] > 0.9 * int(FIELDS), "too few fields had a write"
+        if not found["real_time"]:
+            fields += ", with no real-time priority"
+        for key, name in (("median", "median"), ("p99", "99th percentile")):
+            row(f"VD to the write, {name}; fields of {fields}", f"{ours[key] / 1e3:.0f} µs",
+                f"{bare[key] / 1e3:.0f} µs", ours[key] / bare[key], 2)
+        row(f"Late in {FIELDS} fields of {fields}", ours["late"], bare["late"], ours["late"], 0)
 
 
 def memory_mb(process):
@@ -104,14 +171,25 @@ def idling(folder):
         woken, fields = wake_ups(daemon), round(IDLE_S / FIELD_S)
         row("Idle wake-ups", woken, f"{fields} VDs", woken / fields, 1.02)
         resident, private = memory_mb(daemon)
-        row("Idle memory, resident MB", "", "", resident, 7)
-        row("Idle memory, private MB", "", "", private, 1)
+        row("Idle memory, resident, in MB", "", "", resident, 7)
+        row("Idle memory, private, in MB", "", "", private, 1)
         round_trip(folder / "b", 1, request("power.set", state="standby"))
         row("Wake-ups in standby", "", "", wake_ups(daemon), 0)
         round_trip(folder / "b", 100, [request("status")] * 100)
         before = memory_mb(daemon)[1]
         round_trip(folder / "b", 10000, [request("status")] * 100)
-        row("Growth over a million requests, MB", "", "", memory_mb(daemon)[1] - before, 0.01)
+        row("Growth over a million requests, in MB", "", "", memory_mb(daemon)[1] - before, 0.01)
+
+
+def idling_with_tls(folder):
+    camera = write_camera(folder / "remote.json")
+    subprocess.run([BUILD / "ccdtgctl", "setup", camera, "-o", folder / "pc", "--host",
+                    "127.0.0.1"], check=True, stdout=subprocess.DEVNULL)
+    with running(BUILD / "ccdtgd", "--sim", "--socket", folder / "b", "--tcp", "127.0.0.1:0",
+                 camera) as daemon:
+        round_trip(folder / "b", 1, request("status"))
+        resident, private = memory_mb(daemon)
+    print(f"| Idle memory with TLS | {resident:.3g} MB, {private:.3g} MB private | | | | |")
 
 
 def chips():
@@ -127,6 +205,6 @@ def chips():
 
 print("| What | Measured | Baseline | Ratio or value | Target | |\n|---|---|---|---|---|---|")
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
-    for part in (round_trips, ten_times, latency, idling):
+    for part in (round_trips, ten_times, idling, idling_with_tls, latency):
         part(Path(scratch))
 chips()

@@ -1,6 +1,6 @@
 /*
- * round_trip SOCKET                      is a bare echo server, for one client
- * round_trip SOCKET COUNT LINE [LINE]    sends the lines in turn, and prints the median in ns
+ * round_trip SOCKET          is a bare echo server, for one client at a time
+ * round_trip SOCKET COUNT    sends the lines of its input in turn, and prints the median in ns
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,26 +11,33 @@
 
 #include "tests/bench/samples.h"
 
+enum { MOST_LINES = 4 };
+
 static char buffer[1 << 16];
 
 static int echo(int listener)
 {
-    puts("ready");
+    puts("listening");
     fflush(stdout);
 
-    int client = accept(listener, NULL, NULL);
-    for (ssize_t got; (got = read(client, buffer, sizeof buffer)) > 0;) {
-        if (write(client, buffer, (size_t)got) < 0)
-            return 1;
+    for (int client; (client = accept(listener, NULL, NULL)) >= 0; close(client)) {
+        for (ssize_t got; (got = read(client, buffer, sizeof buffer)) > 0;) {
+            if (write(client, buffer, (size_t)got) < 0)
+                return 1;
+        }
     }
-    return 0;
+    return 1;
 }
 
-static int measure(int fd, size_t count, char **lines, size_t line_count)
+static int measure(int fd, size_t count)
 {
     struct samples samples = samples_new(count);
+    char *lines[MOST_LINES] = {NULL};
+    size_t line_count = 0;
 
-    for (size_t i = 0; i < count; i++) {
+    while (line_count < MOST_LINES && getline(&lines[line_count], &(size_t){0}, stdin) > 0)
+        line_count++;
+    for (size_t i = 0; line_count && i < count; i++) {
         const char *line = lines[i % line_count];
         int64_t start = monotonic_ns();
         ssize_t got = write(fd, line, strlen(line));
@@ -39,12 +46,17 @@ static int measure(int fd, size_t count, char **lines, size_t line_count)
                buffer[got - 1] != '\n')
             ;
         samples_add(&samples, monotonic_ns() - start);
-        if (got <= 0 || memmem(buffer, (size_t)got, "\"error\"", strlen("\"error\"")))
+        if (got <= 0 || memmem(buffer, (size_t)got, "\"error\"", strlen("\"error\""))) {
+            fprintf(stderr, "round_trip: the answer was: %.*s\n", (int)clamp64(got, 0, 300),
+                    buffer);
             break;
+        }
     }
 
     bool whole = samples.count == count;
     printf("%lld\n", (long long)samples_percentile(&samples, 50));
+    for (size_t i = 0; i < MOST_LINES; i++)
+        free(lines[i]);
     free(samples.at);
     return !whole;
 }
@@ -58,6 +70,6 @@ int main(int argc, char **argv)
     if (argc == 2)
         return bind(fd, (struct sockaddr *)&address, sizeof address) < 0 || listen(fd, 1) < 0 ||
                echo(fd);
-    return argc < 4 || connect(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
-           measure(fd, strtoul(argv[2], NULL, 10), argv + 3, (size_t)argc - 3);
+    return argc != 3 || connect(fd, (struct sockaddr *)&address, sizeof address) < 0 ||
+           measure(fd, strtoul(argv[2], NULL, 10));
 }

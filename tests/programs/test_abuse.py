@@ -114,6 +114,16 @@ class Abuse(Case):
         self.assertIn("larger than 1 MiB", client.reply()["error"]["message"])
         self.assertEqual(client.call("status")["state"], "on")
 
+    def test_the_worst_files_are_refused_under_a_cap_on_cpu_time(self):
+        """Work that grew with the square of their size would pass the cap many times over."""
+        (self.folder / "t.txt").write_text("/* " * 340000)
+        (self.folder / "c.json").write_text("{" + "/* " * 340000)
+        for words, cause in ((["t.txt", "--chip", "ad9992"], "has no writes"),
+                             (["c.json"], "unexpected text: /*"),
+                             ([self.camera_file(sensor="x" * 900000)], "xxx")):
+            said = self.ctl("check", *words, status=1, through=("prlimit", "--cpu=3"))
+            self.assertIn(cause, said)
+
     def test_one_clients_long_work_holds_up_no_one(self):
         step = request("sim.step", fields=20000)
         for work in (batch("sim.step", 256, fields=20000), "\n".join([step] * 256)):
