@@ -19,10 +19,14 @@ AC_ARG_ENABLE([daemon], [AS_HELP_STRING([--disable-daemon],
 AM_CONDITIONAL([DAEMON], [test "$enable_daemon" != no])
 AS_IF([test "$enable_daemon" != no], [
     PKG_CHECK_MODULES([EVENT], [libevent >= 2.1])
-    dnl The daemon loads this one only when it needs it.
-    PKG_CHECK_VAR([EVENT_OPENSSL_LIBDIR], [libevent_openssl], [libdir])
-    soname=$($OBJDUMP -p "$EVENT_OPENSSL_LIBDIR/libevent_openssl.so" | sed -n 's/^ *SONAME *//p')
-    AS_IF([test -z "$soname"], [AC_MSG_ERROR([libevent_openssl was not found])])
+    dnl The daemon loads this one only when it needs it, and so must know its soname.
+    PKG_CHECK_MODULES([EVENT_OPENSSL], [libevent_openssl])
+    other_libs=$LIBS
+    LIBS="$EVENT_OPENSSL_LIBS $LIBS"
+    AC_LINK_IFELSE([AC_LANG_CALL([], [bufferevent_openssl_get_ssl])],
+                   [soname=$($OBJDUMP -p conftest$EXEEXT | grep -o 'libevent_openssl.*')])
+    LIBS=$other_libs
+    AS_IF([test -z "$soname"], [AC_MSG_ERROR([libevent_openssl must be a shared library])])
     AC_DEFINE_UNQUOTED([EVENT_OPENSSL_SONAME], ["$soname"])
     PKG_CHECK_MODULES([GPIOD], [libgpiod >= 1.5])
     PKG_CHECK_EXISTS([libgpiod >= 2], [have_gpiod_v2=yes])

@@ -1,6 +1,6 @@
 /*
- * OpenSSL, loaded when a token file or a certificate first needs it. Merely linking it would cost
- * every daemon 1.7 MB of memory, a quarter of that private.
+ * OpenSSL, loaded when a token file or a certificate first needs it. Merely linking it would make
+ * an idle daemon's private memory half as large again.
  */
 #pragma once
 

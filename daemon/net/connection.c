@@ -26,7 +26,7 @@ struct connection {
     struct event *readable; /* of a plain stream, which is read without libevent's buffers */
     struct event *next_turn;
     struct inbox input;
-    bool is_reading, input_ended;
+    bool is_reading, input_ended, is_gone;
 };
 
 static void close_connection(struct connection *connection)
@@ -54,7 +54,8 @@ static size_t backlog(void *context)
 {
     struct connection *connection = context;
 
-    return evbuffer_get_length(bufferevent_get_output(connection->stream));
+    return connection->is_gone ? 0
+                               : evbuffer_get_length(bufferevent_get_output(connection->stream));
 }
 
 static void send_line(void *context, const char *text, size_t length)
@@ -64,6 +65,8 @@ static void send_line(void *context, const char *text, size_t length)
     struct msghdr message = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
     size_t sent = 0;
 
+    if (connection->is_gone)
+        return;
     /* This spares a turn of the loop. After the input's end, on_drained() is needed to close. */
     if (connection->readable && !connection->input_ended && backlog(connection) == 0)
         sent = (size_t)max64(sendmsg(bufferevent_getfd(connection->stream), &message, 0), 0);
@@ -107,7 +110,7 @@ static bool has_hung_up(const struct connection *connection)
 {
     struct pollfd fd = {bufferevent_getfd(connection->stream), 0, 0};
 
-    return poll(&fd, 1, 0) > 0;
+    return connection->is_gone || poll(&fd, 1, 0) > 0;
 }
 
 static void set_reading(struct connection *connection, bool wanted)
@@ -162,6 +165,14 @@ static void end_input(struct connection *connection)
     serve(connection);
 }
 
+/* Whole messages that have been read are still served: the last may switch the power off. */
+static void lose_client(struct connection *connection)
+{
+    connection->input_ended = connection->is_gone = true;
+    bufferevent_disable(connection->stream, EV_WRITE);
+    serve(connection);
+}
+
 static void on_readable(int fd, short what, void *context)
 {
     struct connection *connection = context;
@@ -175,7 +186,7 @@ static void on_readable(int fd, short what, void *context)
     } else if (count == 0) {
         end_input(connection);
     } else if (errno != EAGAIN && errno != EINTR) {
-        close_connection(connection);
+        lose_client(connection);
     }
 }
 
@@ -208,12 +219,11 @@ static void on_end(struct bufferevent *stream, short what, void *context)
     struct connection *connection = context;
 
     (void)stream;
-    if (what == (BEV_EVENT_EOF | BEV_EVENT_READING)) {
-        take_decrypted(connection);
+    take_decrypted(connection);
+    if (what == (BEV_EVENT_EOF | BEV_EVENT_READING))
         end_input(connection);
-    } else if (what != BEV_EVENT_CONNECTED) {
-        close_connection(connection);
-    }
+    else if (what != BEV_EVENT_CONNECTED)
+        lose_client(connection);
 }
 
 /* Nothing tells us when a client that had only stopped sending goes away altogether. */

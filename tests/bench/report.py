@@ -106,7 +106,7 @@ def sized_work(folder, times):
     reload = request("camera.reload", dry_run=True)
     return {
         "batch": (usual, [], [request("lock.release")] * 25 * times),
-        "request": (usual, [], {**request("status"), "id": "x" * 100000 * times}),
+        "request": (usual, [], {**request("status"), "id": "x" * 10000 * times}),
         "waveform": (usual, [], request("wave.get", lines=[1, 70 * times])),
         "shot's record": (usual, shot, request("shot.get")),
         "sensor file": (write_camera(folder / "s.json", sensor="sensor.json"), [], reload),
@@ -119,7 +119,7 @@ def cost(folder, camera, preparation, message):
     with manual_daemon(folder / "c", camera) as daemon:
         for each in preparation:
             round_trip(folder / "c", 1, each)
-        return round_trip(folder / "c", 30, message) / 1000, peak_mb(daemon)
+        return round_trip(folder / "c", 100, message) / 1000, peak_mb(daemon)
 
 
 def ten_times(folder):

@@ -124,6 +124,16 @@ class Abuse(Case):
             said = self.ctl("check", *words, status=1, through=("prlimit", "--cpu=3"))
             self.assertIn(cause, said)
 
+    def test_what_a_client_sent_before_it_left_is_still_done(self):
+        self.start_sim()
+        watcher = self.connect()
+        watcher.call("events.subscribe", types=["state"])
+        work = [request("status"), *[request("sim.step", fields=5000)] * 9,
+                request("power.set", state="off"), ""]
+        with self.raw() as leaver:
+            leaver.sendall("\n".join(work).encode())
+        self.assertEqual(watcher.event("state")["state"], "off")
+
     def test_one_clients_long_work_holds_up_no_one(self):
         step = request("sim.step", fields=20000)
         for work in (batch("sim.step", 256, fields=20000), "\n".join([step] * 256)):
