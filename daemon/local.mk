@@ -4,7 +4,7 @@ DAEMON_LIBS = libdaemon.a $(CORE_LIBS) $(EVENT_LIBS) $(GPIOD_LIBS) $(SYSTEMD_LIB
 
 libdaemon_a_SOURCES = \
 	daemon/api/access.c \
-	daemon/api/api.h \
+	daemon/api/api.c daemon/api/api.h \
 	daemon/api/camera.c \
 	daemon/api/change.c \
 	daemon/api/discover.c \
@@ -17,10 +17,12 @@ libdaemon_a_SOURCES = \
 	daemon/api/registers.c \
 	daemon/api/reply.c daemon/api/reply.h \
 	daemon/api/rpc.c \
+	daemon/api/session.c \
 	daemon/api/shots.c \
 	daemon/api/sim.c \
 	daemon/api/status.c \
 	daemon/api/tokens.c daemon/api/tokens.h \
+	daemon/api/waiting.c \
 	daemon/api/wave.c \
 	daemon/board/boards.h \
 	daemon/board/devices.c \

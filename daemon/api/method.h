@@ -112,6 +112,9 @@ bool access_check(const struct call *call, struct right right, struct error *err
 json_object *access_describe_lock(struct api *api);
 void access_drop_lock(struct session *session);
 
+/* api.c */
+void api_tell_change(const struct api *api);
+
 /* camera.c. `what` is the subject of a refusal: "a preset". */
 bool apply_settings(struct call *call, const struct settings *settings, const char *what,
                     struct error *error);
@@ -146,6 +149,13 @@ void events_publish_news(struct api *api, const struct news *news);
 
 /* rpc.c */
 const struct method *find_method(const char *name, struct error *error);
+void rpc_handle(struct session *session, struct reply *reply, json_object *json);
+
+/* waiting.c */
+/* Answers the call now, or keeps a copy until what it waits for has come. */
+void call_conclude(struct call *given, const struct error *error);
+void api_end_waits(struct api *api, const struct note *note);
+void session_drop_waits(const struct session *session);
 /* Answers the calls that wait for a field, since none will come. `fault` may be NULL. */
 void api_release_field_waits(struct api *api, const struct error *fault);
 void api_watch_fields(struct api *api);

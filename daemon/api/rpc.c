@@ -1,11 +1,10 @@
-/* Requests, batches, and replies that wait for a field or for the end of a shot. */
-#include <stdlib.h>
+/* One request: its envelope, its method, and the checks before that runs. */
 #include <string.h>
 
 #include "daemon/api/method.h"
 #include "daemon/api/reply.h"
 
-enum { MAX_BATCH = 256, MAX_WAITING = 256 };
+enum { MAX_WAITING = 256 };
 
 const struct method *const method_groups[] = {discover_methods,
                                               access_methods,
@@ -20,132 +19,6 @@ const struct method *const method_groups[] = {discover_methods,
                                               event_methods,
                                               sim_methods,
                                               NULL};
-
-void session_refuse(struct session *session, const struct error *error)
-{
-    struct reply *reply = reply_open(session, false);
-
-    reply_add_error(reply, NULL, error);
-    reply_release(reply);
-}
-
-/* A notification has no reply. */
-static void answer(struct call *call, const struct error *error)
-{
-    struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
-    struct error full;
-
-    if (!error && record && !reply_has_room(call->session, &full)) {
-        error_prefix(&full, "the call was carried out, but the shot's record is left out: ");
-        error = &full;
-    }
-    if (call->reply && error) {
-        reply_add_error(call->reply, call->id, error);
-    } else if (call->reply) {
-        if (record)
-            put_shot_record(call->result, control_plan(call->control)->chip, record, LOGGED_FRAMES);
-        reply_add_result(call->reply, call->id, call->result);
-    }
-    json_object_put(call->result);
-    json_object_put(call->id);
-    plan_free(call->copy);
-}
-
-static void start_waiting(struct api *api, struct call *call)
-{
-    TAILQ_INSERT_TAIL(&api->waiting, call, link);
-    call->session->waiting++;
-    call->session->owed_bytes += strlen(json_line(call->id));
-    reply_hold(call->reply);
-    api_watch_fields(api);
-}
-
-static void stop_waiting(struct api *api, struct call *call, const struct error *error)
-{
-    struct reply *reply = call->reply;
-
-    TAILQ_REMOVE(&api->waiting, call, link);
-    call->session->waiting--;
-    call->session->owed_bytes -= strlen(json_line(call->id));
-    answer(call, error);
-    free(call);
-    reply_release(reply);
-}
-
-void api_watch_fields(struct api *api)
-{
-    int64_t first = events_wanted(api, EVENT_FIELD) ? 0 : NEVER;
-    struct call *call;
-
-    TAILQ_FOREACH (call, &api->waiting, link) {
-        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot follow TAILQ_REMOVE */
-        if (!call->wait_for_shot)
-            first = min64(first, call->wait_for_field);
-    }
-    control_tell_fields_from(api->control, first);
-}
-
-static bool must_wait(const struct call *call)
-{
-    const struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
-
-    if (call->control->setup.manual || call->dry_run || !call->reply)
-        return false;
-    return record ? !record->ended : call->wait_for_field != NOT_GIVEN;
-}
-
-void api_release_field_waits(struct api *api, const struct error *fault)
-{
-    struct error lapsed;
-
-    error_set(&lapsed, ERROR_STATE, "the power went before its field came");
-    for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
-        next = TAILQ_NEXT(call, link);
-        if (call->wait_for_shot)
-            continue;
-        put(call->result, "field", NULL);
-        stop_waiting(api, call, fault ? fault : call->lapses ? &lapsed : NULL);
-    }
-    api_watch_fields(api);
-}
-
-void api_watch_changes(struct api *api, void (*on_change)(void *context), void *context)
-{
-    api->on_change = on_change;
-    api->context = context;
-}
-
-static void tell_change(const struct api *api)
-{
-    if (api->on_change)
-        api->on_change(api->context);
-}
-
-static void on_news(void *context, const struct news *news)
-{
-    struct api *api = context;
-    const struct note *note = news->note;
-    bool any = false;
-
-    events_publish_news(api, news);
-    if (note->kind != NOTE_FIELD && note->kind != NOTE_FRAME)
-        tell_change(api);
-    if (note->kind == NOTE_FAULT) {
-        struct error fault;
-
-        error_set(&fault, ERROR_FAULT, "%s", api->control->runner->fault.message);
-        api_release_field_waits(api, &fault);
-    }
-    for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
-        next = TAILQ_NEXT(call, link);
-        if (call->wait_for_shot ? !must_wait(call) : note->field >= call->wait_for_field) {
-            stop_waiting(api, call, NULL);
-            any = true;
-        }
-    }
-    if (any)
-        api_watch_fields(api);
-}
 
 const struct method *find_method(const char *name, struct error *error)
 {
@@ -195,7 +68,7 @@ static bool run(struct call *call, const char *name, json_object *params, struct
     bool ok = access_check(call, right, error) &&
               schema_check(method->params, &call->params, error) && method->run(call, error);
     if (right.role >= ROLE_CONTROL)
-        tell_change(call->session->api);
+        api_tell_change(call->session->api);
     call->params.json = NULL;
     return ok;
 }
@@ -248,7 +121,7 @@ static bool check_envelope(const struct envelope *request, struct error *error)
     return true;
 }
 
-static void handle_request(struct session *session, struct reply *reply, json_object *json)
+void rpc_handle(struct session *session, struct reply *reply, json_object *json)
 {
     struct api *api = session->api;
     struct envelope request = envelope_of(json);
@@ -271,133 +144,5 @@ static void handle_request(struct session *session, struct reply *reply, json_ob
     if (call.wait_for_shot)
         control_deliver_news(api->control);
 
-    if (ok && must_wait(&call))
-        start_waiting(api, memcpy(must_alloc(1, sizeof call), &call, sizeof call));
-    else
-        answer(&call, ok ? NULL : &error);
-}
-
-static void end_batch(struct batch *batch)
-{
-    reply_release(batch->reply);
-    json_object_put(batch->requests);
-    *batch = (struct batch){0};
-}
-
-bool session_continue(struct session *session)
-{
-    struct batch *batch = &session->batch;
-
-    if (!batch->requests)
-        return false;
-    handle_request(session, batch->reply, json_object_array_get_idx(batch->requests, batch->done));
-    if (++batch->done == json_object_array_length(batch->requests))
-        end_batch(batch);
-    return true;
-}
-
-void session_begin(struct session *session, const char *text, size_t length)
-{
-    json_object *message;
-    struct error error;
-
-    if (!message_parse(text, length, &message, &error)) {
-        session_refuse(session, &error);
-        return;
-    }
-
-    bool is_batch = json_object_is_type(message, json_type_array);
-    size_t count = is_batch ? json_object_array_length(message) : 1;
-    if (count == 0 || count > MAX_BATCH) {
-        error_set(&error, count ? ERROR_LIMIT : ERROR_REQUEST,
-                  "a batch must have 1 to %d requests, not %zu", MAX_BATCH, count);
-        session_refuse(session, &error);
-    } else if (is_batch) {
-        session->batch = (struct batch){json_object_get(message), reply_open(session, true)};
-    } else {
-        struct reply *reply = reply_open(session, false);
-
-        handle_request(session, reply, message);
-        reply_release(reply);
-    }
-    json_object_put(message);
-}
-
-void session_handle(struct session *session, const char *text, size_t length)
-{
-    session_begin(session, text, length);
-    while (session_continue(session))
-        ;
-}
-
-struct session *session_open(struct api *api, const struct transport *transport,
-                             const struct peer *peer)
-{
-    struct session *session = must_alloc(1, sizeof *session);
-
-    session->api = api;
-    session->transport = *transport;
-    session->peer = *peer;
-    session->role = peer->role;
-    LIST_INSERT_HEAD(&api->sessions, session, link);
-    return session;
-}
-
-void session_close(struct session *session)
-{
-    static const struct error unheard;
-    struct api *api = session->api;
-
-    if (session->batch.requests) {
-        reply_abandon(session->batch.reply);
-        end_batch(&session->batch);
-    }
-    for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
-        next = TAILQ_NEXT(call, link);
-        if (call->session == session) {
-            reply_abandon(call->reply);
-            stop_waiting(api, call, &unheard);
-        }
-    }
-    LIST_REMOVE(session, link);
-    access_drop_lock(session);
-    free(session);
-    api_watch_fields(api);
-}
-
-void session_end_input(struct session *session)
-{
-    access_drop_lock(session);
-}
-
-bool session_has_waiting_calls(const struct session *session)
-{
-    return session->waiting > 0;
-}
-
-bool session_expects_more(const struct session *session)
-{
-    return session->waiting || session->subscribed;
-}
-
-struct api *api_open(struct control *control)
-{
-    struct api *api = must_alloc_sparse(sizeof *api);
-
-    api->control = control;
-    api->no_params = json_object_new_object();
-    LIST_INIT(&api->sessions);
-    TAILQ_INIT(&api->waiting);
-    control->on_news = on_news;
-    control->context = api;
-    return api;
-}
-
-void api_close(struct api *api)
-{
-    if (!api)
-        return;
-    api->control->on_news = NULL;
-    json_object_put(api->no_params);
-    free(api);
+    call_conclude(&call, ok ? NULL : &error);
 }
