@@ -41,9 +41,11 @@ libdaemon_a_SOURCES = \
 	daemon/control/store.c daemon/control/store.h \
 	daemon/crypto/openssl.c daemon/crypto/openssl.h \
 	daemon/log/log.c daemon/log/log.h \
+	daemon/net/accept_pause.c daemon/net/accept_pause.h \
 	daemon/net/address.c daemon/net/address.h \
 	daemon/net/connection.c daemon/net/connection.h \
 	daemon/net/http.c daemon/net/http.h \
+	daemon/net/http_links.c daemon/net/http_links.h \
 	daemon/net/http_rpc.c daemon/net/http_rpc.h \
 	daemon/net/inbox.c daemon/net/inbox.h \
 	daemon/net/listener.c daemon/net/listener.h \

@@ -10,7 +10,10 @@
 /* A client with this much unsent output loses events, and is not read from. */
 #define MAX_BACKLOG_BYTES ((size_t)1024 * 1024)
 /* With this much, counting answers that wait for the rest of their batch, its calls are refused. */
-#define MAX_OWED_BYTES ((size_t)8 * 1024 * 1024)
+#define MAX_OWED_BYTES ((size_t)16 * 1024 * 1024)
+/* When all clients together are owed this much, so are the calls of each that is owed a little. */
+#define MAX_OWED_IN_ALL (4 * MAX_OWED_BYTES)
+#define A_LITTLE_OWED ((size_t)64 * 1024)
 
 struct api;
 struct session;

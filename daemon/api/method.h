@@ -16,6 +16,7 @@ struct api {
     void (*on_change)(void *context);
     void *context;
     json_object *no_params;
+    json_object *frames_told; /* while waiting calls are answered */
     struct tokens tokens;
     struct lock {
         struct session *holder; /* or NULL */
@@ -90,7 +91,8 @@ extern const char *const event_names[];
 #define WRITES_MEMBERS \
     {"writes", SCHEMA_ARRAY, "Of a dry run.", .item = &write_schema}, \
     { \
-        "truncated", SCHEMA_BOOL, .summary = "More writes would follow those listed." \
+        "truncated", SCHEMA_BOOL, \
+            .summary = "More writes would follow those listed, or a limit has left frames out." \
     }
 
 /* access.c */

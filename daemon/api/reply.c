@@ -96,11 +96,26 @@ void reply_add_error(struct reply *reply, json_object *id, const struct error *e
     json_object_put(out);
 }
 
+static size_t owed_to(const struct session *session)
+{
+    return session->owed_bytes + session->transport.backlog(session->transport.context);
+}
+
 bool reply_has_room(const struct session *session, struct error *error)
 {
-    return session->owed_bytes + session->transport.backlog(session->transport.context) <
-               MAX_OWED_BYTES ||
+    const struct session *each;
+    size_t owed = owed_to(session), in_all = 0;
+
+    if (owed < A_LITTLE_OWED)
+        return true;
+    if (owed >= MAX_OWED_BYTES)
+        return failure(error, ERROR_LIMIT,
+                       "%zu bytes of answers can wait for one connection; ask for less at a time",
+                       MAX_OWED_BYTES);
+    LIST_FOREACH (each, &session->api->sessions, link)
+        in_all += owed_to(each);
+    return in_all < MAX_OWED_IN_ALL ||
            failure(error, ERROR_LIMIT,
-                   "%zu bytes of answers can wait for one connection; ask for less at a time",
-                   MAX_OWED_BYTES);
+                   "%zu bytes of answers can wait for all connections; ask for less at a time",
+                   MAX_OWED_IN_ALL);
 }

@@ -20,6 +20,9 @@ const struct method *const method_groups[] = {discover_methods,
                                               sim_methods,
                                               NULL};
 
+/* These end the waiting, and must always get through. */
+static const char *const stoppers[] = {"shot.abort", "shot.finish", "power.set", NULL};
+
 const struct method *find_method(const char *name, struct error *error)
 {
     const char *names[64] = {NULL};
@@ -56,9 +59,7 @@ static bool run(struct call *call, const char *name, json_object *params, struct
         return false;
     if (positional && json_object_array_length(params) > 0)
         return bad_parameter(error, "params", "must be an object: parameters go by name");
-    /* These two end the waiting, and must always get through. */
-    if (strcmp(name, "shot.abort") != 0 && strcmp(name, "power.set") != 0 &&
-        !has_room(call->session, error))
+    if (!has_room(call->session, error) && names_find(names_of_list(stoppers), name) < 0)
         return false;
 
     call->params = node_of_request(params && !positional ? params : call->session->api->no_params);

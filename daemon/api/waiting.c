@@ -4,22 +4,46 @@
 
 #include "daemon/api/method.h"
 #include "daemon/api/reply.h"
+#include "lib/base/json_write.h"
+
+/* While one shot's end is told to many, its frames are written out only once. */
+static json_object *frames_of(const struct call *call, const struct shot_record *record)
+{
+    struct api *api = call->session->api;
+
+    if (!api->frames_told)
+        api->frames_told = json_frozen(
+            shot_record_frames(control_plan(call->control)->chip, record, LOGGED_FRAMES));
+    return json_object_get(api->frames_told);
+}
+
+static void forget_frames(struct api *api)
+{
+    json_object_put(api->frames_told);
+    api->frames_told = NULL;
+}
+
+static void add_record(struct call *call, const struct shot_record *record)
+{
+    struct error full;
+
+    put_shot_record(call->result, control_plan(call->control)->chip, record, 0);
+    if (reply_has_room(call->session, &full))
+        put(call->result, "frames", frames_of(call, record));
+    else
+        put_bool(call->result, "truncated", true);
+}
 
 /* A notification has no reply. */
 static void answer(struct call *call, const struct error *error)
 {
     struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
-    struct error full;
 
-    if (!error && record && !reply_has_room(call->session, &full)) {
-        error_prefix(&full, "the call was carried out, but the shot's record is left out: ");
-        error = &full;
-    }
     if (call->reply && error) {
         reply_add_error(call->reply, call->id, error);
     } else if (call->reply) {
         if (record)
-            put_shot_record(call->result, control_plan(call->control)->chip, record, LOGGED_FRAMES);
+            add_record(call, record);
         reply_add_result(call->reply, call->id, call->result);
     }
     json_object_put(call->result);
@@ -63,12 +87,14 @@ static bool must_wait(const struct call *call)
 
 void call_conclude(struct call *given, const struct error *error)
 {
+    struct api *api = given->session->api;
+
     if (error || !must_wait(given)) {
         answer(given, error);
+        forget_frames(api);
         return;
     }
 
-    struct api *api = given->session->api;
     struct call *call = must_alloc(1, sizeof *call);
     *call = *given;
     TAILQ_INSERT_TAIL(&api->waiting, call, link);
@@ -110,6 +136,7 @@ void api_end_waits(struct api *api, const struct note *note)
             any = true;
         }
     }
+    forget_frames(api);
     if (any)
         api_watch_fields(api);
 }

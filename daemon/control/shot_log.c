@@ -80,19 +80,25 @@ void put_shot_outcome(json_object *out, const struct shot_record *record)
     put_integer(out, "frames_taken", record->frames_taken);
 }
 
-void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record,
-                     size_t most_frames)
+json_object *shot_record_frames(const struct chip *chip, const struct shot_record *record,
+                                size_t most_frames)
 {
     size_t first = record->frames_added > most_frames ? record->frames_added - most_frames : 0;
+    json_object *frames = json_object_new_array();
 
-    put_shot_report(out, &record->report);
-    put_shot_outcome(out, record);
-
-    json_object *frames = put_array(out, "frames");
     for (size_t i = first; i < record->frames_added; i++) {
         json_object *frame = json_object_new_object();
 
         put_frame(frame, chip, record, &record->frames[i % LOGGED_FRAMES]);
         json_object_array_add(frames, json_frozen(frame));
     }
+    return frames;
+}
+
+void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record,
+                     size_t most_frames)
+{
+    put_shot_report(out, &record->report);
+    put_shot_outcome(out, record);
+    put(out, "frames", shot_record_frames(chip, record, most_frames));
 }

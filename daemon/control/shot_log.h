@@ -37,5 +37,8 @@ const struct frame_record *shot_record_add_frame(struct shot_record *record,
 void put_frame(json_object *out, const struct chip *chip, const struct shot_record *record,
                const struct frame_record *frame);
 void put_shot_outcome(json_object *out, const struct shot_record *record);
+/* The last so many, as an array that is fit only to be sent. */
+json_object *shot_record_frames(const struct chip *chip, const struct shot_record *record,
+                                size_t most_frames);
 void put_shot_record(json_object *out, const struct chip *chip, const struct shot_record *record,
                      size_t most_frames);

@@ -38,21 +38,29 @@ bool store_make_folder(const char *path, struct error *error)
     return true;
 }
 
-/* An old draft is written over, if it can be. */
-static int open_draft(const char *path)
+/* An old draft is written over, unless it cannot be, or has another name too. */
+static int open_draft(const char *path, off_t *size)
 {
     const int flags = O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC;
     int fd = open(path, flags, 0666);
+    struct stat file;
 
-    if (fd >= 0)
+    if (fd >= 0 && fstat(fd, &file) == 0 && file.st_nlink == 1) {
+        *size = file.st_size;
         return fd;
+    }
+    if (fd >= 0)
+        close(fd);
     unlink(path);
+    *size = 0;
     return open(path, flags, 0666);
 }
 
+/* A file of a new size is synced: after a power cut it could otherwise be neither old nor new. */
 static bool write_draft(const char *path, const struct buffer *text, bool durable)
 {
-    int fd = open_draft(path);
+    off_t old_size;
+    int fd = open_draft(path, &old_size);
     size_t done = 0;
 
     if (fd < 0)
@@ -62,13 +70,13 @@ static bool write_draft(const char *path, const struct buffer *text, bool durabl
             break;
     }
 
-    bool ok = done == text->length &&
-              (lseek(fd, 0, SEEK_END) == (off_t)done || ftruncate(fd, (off_t)done) == 0) &&
-              (!durable || fsync(fd) == 0);
+    bool in_place = !durable && old_size == (off_t)done;
+    bool ok =
+        done == text->length && (in_place || (ftruncate(fd, (off_t)done) == 0 && fsync(fd) == 0));
     return close(fd) == 0 && ok;
 }
 
-/* Its length then stays the same, so that a power cut cannot leave old text at a new length. */
+/* To whole sectors, so that its size seldom changes. */
 static void write_padded(struct buffer *text, json_object *value)
 {
     json_write(text, value);

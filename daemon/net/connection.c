@@ -218,12 +218,14 @@ static void on_end(struct bufferevent *stream, short what, void *context)
 {
     struct connection *connection = context;
 
-    (void)stream;
     take_decrypted(connection);
-    if (what == (BEV_EVENT_EOF | BEV_EVENT_READING))
+    if (what == (BEV_EVENT_EOF | BEV_EVENT_READING)) {
+        /* At the end of its input, libevent stops a TLS stream's writing too. */
+        bufferevent_enable(stream, EV_WRITE);
         end_input(connection);
-    else if (what != BEV_EVENT_CONNECTED)
+    } else if (what != BEV_EVENT_CONNECTED) {
         lose_client(connection);
+    }
 }
 
 /* Nothing tells us when a client that had only stopped sending goes away altogether. */

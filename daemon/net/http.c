@@ -6,7 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/net/accept_pause.h"
 #include "daemon/net/address.h"
+#include "daemon/net/http_links.h"
 #include "daemon/net/http_rpc.h"
 #include "lib/base/builtin.h"
 #include "lib/client/tcp.h"
@@ -19,6 +21,8 @@ struct http {
     struct evhttp *server;
     SSL_CTX *tls;
     struct api *api;
+    struct http_links *links;
+    struct accept_pause *pause;
 };
 
 static const char *const safety_headers[][2] = {
@@ -85,7 +89,9 @@ static void route(struct evhttp_request *request, void *context)
     const char *host = evhttp_find_header(headers, "Host"),
                *origin = evhttp_find_header(headers, "Origin");
     const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
-    bool posts = evhttp_request_get_command(request) == EVHTTP_REQ_POST;
+    bool posts = evhttp_request_get_command(request) == EVHTTP_REQ_POST, had_token = false;
+    struct bufferevent *stream =
+        evhttp_connection_get_bufferevent(evhttp_request_get_connection(request));
 
     for (size_t i = 0; i < COUNT_OF(safety_headers); i++)
         evhttp_add_header(evhttp_request_get_output_headers(request), safety_headers[i][0],
@@ -98,22 +104,23 @@ static void route(struct evhttp_request *request, void *context)
     else if (!path || posts != (strcmp(path, "/rpc") == 0))
         http_refuse(request, HTTP_BADMETHOD, "/rpc takes POST, and all else GET");
     else if (posts)
-        http_serve_rpc(request, http->api);
+        had_token = http_serve_rpc(request, http->api);
     else if (strcmp(path, "/events") == 0)
-        http_serve_events(request, http->api);
+        had_token = http_serve_events(request, http->api);
     else if (strcmp(path, "/metrics") == 0)
-        http_serve_metrics(request, http->api);
+        had_token = http_serve_metrics(request, http->api);
     else
         serve_page(request, strcmp(path, "/") == 0 ? "/index.html" : path);
+    http_links_note_request(http->links, stream, had_token);
 }
 
 /* Given none, libevent would go on without TLS. */
 static struct bufferevent *make_stream(struct event_base *base, void *context)
 {
-    struct bufferevent *stream = stream_new(base, -1, ((struct http *)context)->tls);
+    const struct http *http = context;
+    struct bufferevent *stream = must_have(stream_new(base, -1, http->tls));
 
-    if (!stream)
-        abort();
+    http_links_add(http->links, stream);
     return stream;
 }
 
@@ -122,12 +129,16 @@ struct http *http_start(int fd, SSL_CTX *tls, struct event_base *base, struct ap
 {
     struct http *http = must_alloc(1, sizeof *http);
 
-    *http = (struct http){evhttp_new(base), tls, api};
-    if (!http->server || evhttp_accept_socket(http->server, fcntl(fd, F_DUPFD_CLOEXEC, 0)) < 0) {
+    *http = (struct http){must_have(evhttp_new(base)), tls, api, http_links_new(base)};
+
+    struct evhttp_bound_socket *bound =
+        evhttp_accept_socket_with_handle(http->server, fcntl(fd, F_DUPFD_CLOEXEC, 0));
+    if (!bound) {
         error_set(error, ERROR_IO, "cannot serve HTTP on %s", socket_name(fd).text);
         http_close(http);
         return NULL;
     }
+    http->pause = accept_pause_new(evhttp_bound_socket_get_listener(bound));
     evhttp_set_bevcb(http->server, make_stream, http);
     evhttp_set_timeout(http->server, HTTP_PATIENCE_S);
     evhttp_set_max_headers_size(http->server, MOST_HEADER_BYTES);
@@ -139,7 +150,10 @@ struct http *http_start(int fd, SSL_CTX *tls, struct event_base *base, struct ap
 
 void http_close(struct http *http)
 {
-    if (http && http->server)
-        evhttp_free(http->server);
+    if (!http)
+        return;
+    accept_pause_free(http->pause);
+    evhttp_free(http->server);
+    http_links_free(http->links);
     free(http);
 }

@@ -68,7 +68,7 @@ static struct session *admit(struct api *api, struct evhttp_request *request,
     return NULL;
 }
 
-void http_serve_metrics(struct evhttp_request *request, struct api *api)
+bool http_serve_metrics(struct evhttp_request *request, struct api *api)
 {
     struct session *session = admit(api, request, &(struct transport){0});
     char *text;
@@ -81,8 +81,10 @@ void http_serve_metrics(struct evhttp_request *request, struct api *api)
         http_answer(request, HTTP_OK, "text/plain; version=0.0.4", text, length);
         free(text);
     }
-    if (session)
-        session_close(session);
+    if (!session)
+        return false;
+    session_close(session);
+    return true;
 }
 
 static struct bufferevent *stream_of(const struct exchange *exchange)
@@ -198,20 +200,21 @@ static struct exchange *open_exchange(struct evhttp_request *request, struct api
     return exchange;
 }
 
-void http_serve_rpc(struct evhttp_request *request, struct api *api)
+bool http_serve_rpc(struct evhttp_request *request, struct api *api)
 {
     struct evbuffer *body = evhttp_request_get_input_buffer(request);
     size_t length = evbuffer_get_length(body);
     struct exchange *exchange = open_exchange(request, api);
 
     if (!exchange)
-        return;
+        return false;
 
     char *text = must_alloc(length + 1, 1);
     evbuffer_remove(body, text, length);
     session_begin(exchange->session, text, length);
     free(text);
     work_on(exchange);
+    return true;
 }
 
 static bool subscribe(const struct exchange *exchange, struct error *error)
@@ -227,22 +230,23 @@ static bool subscribe(const struct exchange *exchange, struct error *error)
     return ok;
 }
 
-void http_serve_events(struct evhttp_request *request, struct api *api)
+bool http_serve_events(struct evhttp_request *request, struct api *api)
 {
     struct exchange *exchange = open_exchange(request, api);
     struct error error;
 
     if (!exchange)
-        return;
+        return false;
     if (!subscribe(exchange, &error)) {
         evhttp_connection_set_closecb(exchange->connection, NULL, NULL);
         evhttp_connection_set_timeout(exchange->connection, HTTP_PATIENCE_S);
         http_refuse(request, HTTP_BADREQUEST, error.message);
         free_exchange(exchange);
-        return;
+        return true;
     }
     exchange->streams = true;
     evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type",
                       "text/event-stream");
     evhttp_send_reply_start(request, HTTP_OK, NULL);
+    return true;
 }

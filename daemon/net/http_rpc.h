@@ -11,7 +11,7 @@ void http_answer(struct evhttp_request *request, int status, const char *type, c
                  size_t length);
 void http_refuse(struct evhttp_request *request, int status, const char *why);
 
-/* Each needs a token. */
-void http_serve_rpc(struct evhttp_request *request, struct api *api);
-void http_serve_events(struct evhttp_request *request, struct api *api);
-void http_serve_metrics(struct evhttp_request *request, struct api *api);
+/* Each needs a token, and returns whether the request had a good one. */
+bool http_serve_rpc(struct evhttp_request *request, struct api *api);
+bool http_serve_events(struct evhttp_request *request, struct api *api);
+bool http_serve_metrics(struct evhttp_request *request, struct api *api);

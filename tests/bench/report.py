@@ -23,7 +23,8 @@ SENSOR = json.loads(re.sub(r"//.*", "", (CAMERAS / "../sensors/icx204.json").rea
 
 def row(what, figure, baseline, value, target, least=False):
     verdict = "met" if (value >= target if least else value <= target) else "**missed**"
-    print(f"| {what} | {figure} | {baseline} | {float(f'{value:.3g}'):g} | {target:g} | {verdict} |", flush=True)
+    value = float(f"{value:.3g}")
+    print(f"| {what} | {figure} | {baseline} | {value:g} | {target:g} | {verdict} |", flush=True)
 
 
 def request(method, **params):
@@ -103,6 +104,7 @@ def sized_work(folder, times):
     (folder / "sensor.json").write_text(sensor_of(6 * times))
     shot = [request("shot.start", exposure="1ms", count=1000 * times),
             request("sim.step", fields=1000 * times + 9)]
+    set_by_table = ("sensor", "startup", "outputs", "edges", "drive_ma", "registers")
     reload = request("camera.reload", dry_run=True)
     return {
         "batch": (usual, [], [request("lock.release")] * 25 * times),
@@ -110,9 +112,8 @@ def sized_work(folder, times):
         "waveform": (usual, [], request("wave.get", lines=[1, 70 * times])),
         "shot's record": (usual, shot, request("shot.get")),
         "sensor file": (write_camera(folder / "s.json", sensor="sensor.json"), [], reload),
-        "table": (write_camera(folder / "t.json", sensor=None, table="table.txt",
-                               startup=None,
-                               outputs=None, edges=None, drive_ma=None, registers=None), [], reload)}
+        "table": (write_camera(folder / "t.json", table="table.txt", **dict.fromkeys(set_by_table)),
+                  [], reload)}
 
 
 def cost(folder, camera, preparation, message):

@@ -40,6 +40,12 @@ ccdtg.rpc.Connection.call = lambda self, method, *rest: validated(
     method, plain_call(self, method, *rest))
 
 
+def memory_cap(mib):
+    """An allocation past it ends the daemon. ASan's own needs fit under no cap."""
+    sanitized = b"libasan" in (BUILD / "ccdtgd").read_bytes()
+    return () if sanitized else ("prlimit", f"--data={mib << 20}")
+
+
 def read_jsonc(path):
     return json.loads(re.sub(r'("(?:[^"\\]|\\.)*")|//.*', lambda found: found[1] or "",
                              Path(path).read_text(encoding="utf-8")))

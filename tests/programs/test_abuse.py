@@ -4,7 +4,7 @@ import random
 import socket
 import unittest
 
-from harness import BUILD, Case
+from harness import Case, memory_cap
 
 FIELD_NS = 790 * 1268 * 50
 
@@ -72,11 +72,8 @@ class Abuse(Case):
             link.close()
         self.assertEqual(self.connect().call("status")["state"], "on")
 
-    def start_under_a_memory_cap(self, *arguments):
-        """An allocation past the cap ends the daemon. ASan's own needs fit under no cap."""
-        sanitized = b"libasan" in (BUILD / "ccdtgd").read_bytes()
-        self.start_daemon("--sim", "--sim-clock", "manual", *arguments,
-                          through=() if sanitized else ("prlimit", f"--data={48 << 20}"))
+    def start_under_a_memory_cap(self, *arguments, mib=48):
+        self.start_daemon("--sim", "--sim-clock", "manual", *arguments, through=memory_cap(mib))
         return self.connect()
 
     def test_each_limit_is_named_under_a_memory_cap(self):
@@ -96,7 +93,7 @@ class Abuse(Case):
         self.assertEqual(client.call("status")["state"], "on")
 
     def test_large_answers_stay_under_a_memory_cap(self):
-        client = self.start_under_a_memory_cap()
+        client = self.start_under_a_memory_cap(mib=96)
         client.call("shot.start", exposure="1ms", count=10000)
         client.call("sim.step", fields=10010)
         client.socket.sendall(batch("shot.get", 256).encode() + b"\n")
@@ -105,6 +102,22 @@ class Abuse(Case):
         self.assertEqual(replies[-1]["error"]["data"]["kind"], "limit")
         self.raw().sendall((request("shot.get") + "\n").encode() * 256)
         self.assertEqual(client.call("status")["state"], "on")
+
+    def test_many_who_wait_for_one_shot_stay_under_a_memory_cap(self):
+        self.start_daemon("--sim", through=memory_cap(160))
+        client = self.connect()
+        client.call("events.subscribe", types=["shot.frame"])
+        client.call("shot.start", exposure="1ms", count=0, mode="draft")
+        crowd = [self.connect() for _ in range(50)]
+        for each in crowd:
+            each.socket.sendall((request("shot.wait") + "\n").encode() * 255)
+            each.call("status")
+        while client.event("shot.frame")["index"] < 80:
+            pass
+        self.assertGreater(len(client.call("shot.abort")["frames"]), 80)
+        lines = [crowd[-1].lines.readline() for _ in range(255)]
+        self.assertNotIn("truncated", json.loads(lines[0])["result"])
+        self.assertTrue(json.loads(lines[-1])["result"]["truncated"])
 
     def test_an_endless_file_is_refused_under_a_memory_cap(self):
         camera = self.camera_file()

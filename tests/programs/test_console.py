@@ -1,7 +1,9 @@
 """The HTTP listener, and the web console in headless Chromium. SCREENSHOTS=DIR keeps pictures."""
+import contextlib
 import http.client
 import json
 import os
+import socket
 import unittest
 
 from selenium import webdriver
@@ -10,17 +12,18 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from harness import CAMERAS, PATIENCE_S, SOURCE, Case
+from harness import CAMERAS, PATIENCE_S, SOURCE, Case, memory_cap
 
 TOKEN, OBSERVER = "0123456789abcdef", "fedcba9876543210"
 
 
 class Served(Case):
-    def serve(self, camera=CAMERAS / "icx204-ad9992.json", port=0, clock="manual"):
+    def serve(self, camera=CAMERAS / "icx204-ad9992.json", port=0, clock="manual", **options):
         tokens = self.folder / "tokens"
         tokens.write_text(f"admin {TOKEN}\nobserve {OBSERVER}\n")
         tokens.chmod(0o600)
-        self.start_sim(camera, "--http", f"127.0.0.1:{port}", "--token-file", tokens, clock=clock)
+        self.start_daemon("--sim", "--sim-clock", clock, camera, "--http", f"127.0.0.1:{port}",
+                          "--token-file", tokens, **options)
         self.port = int(self.daemon.stderr.readline().split(":")[-1])
         self.client = self.connect()
 
@@ -72,6 +75,47 @@ class Http(Served):
         replies = json.load(self.ask("/rpc", [{**step, "id": 1}] * 20))
         self.assertEqual([reply["result"]["field"] for reply in replies],
                          list(range(21000, 41000, 1000)))
+
+    def raw(self):
+        link = socket.create_connection(("127.0.0.1", self.port), PATIENCE_S)
+        self.addCleanup(link.close)
+        return link
+
+    def test_idle_strangers_give_way(self):
+        self.serve()
+        events = self.ask("/events?types=state")
+        crowd = [self.raw() for _ in range(300)]
+        self.assertEqual(self.ask("/").status, 200)
+        crowd[0].settimeout(0)
+        self.assertEqual(crowd[0].recv(1), b"")
+        self.client.call("power.set", state="off")
+        self.assertEqual(json.loads(events.readline()[6:])["params"]["state"], "off")
+
+    def test_without_descriptors_it_rests_and_recovers(self):
+        self.serve(through=("prlimit", "--nofile=32"))
+        crowd = [self.raw() for _ in range(40)]
+        for line in self.daemon.stderr:
+            if "Too many open files" in line:
+                break
+        self.assertIn("cannot accept a client", line)
+        for link in crowd:
+            link.close()
+        self.assertEqual(self.ask("/").status, 200)
+
+    def test_endless_input_is_cut_off_under_a_memory_cap(self):
+        self.serve(through=memory_cap(48))
+        host = "HTTP/1.1\r\nHost: localhost\r\n"
+        for start, more in (("", f"GET /x {host}\r\n"),
+                            (f"GET /events {host}Authorization: Bearer {TOKEN}\r\n\r\n", "x"),
+                            (f"POST /rpc {host}Transfer-Encoding: chunked\r\n\r\n", "0")):
+            with self.assertRaises(ConnectionError):
+                self.raw().sendall((start + more * (100_000_000 // len(more))).encode())
+        for _ in range(100):
+            with contextlib.suppress(ConnectionError):
+                self.raw().sendall(f"POST /rpc {host}Content-Length: 1000001\r\n\r\n".encode()
+                                   + b" " * 1000000)
+        large = {"jsonrpc": "2.0", "id": "x" * 500000, "method": "status"}
+        self.assertEqual(json.load(self.ask("/rpc", large))["result"]["state"], "on")
 
     def test_what_is_refused(self):
         self.serve()

@@ -64,6 +64,32 @@ class Remote(Case):
     def assert_burst(self, record):
         self.assertEqual((record["outcome"], len(record["frames"])), ("completed", 5))
 
+    def test_a_tls_client_that_has_stopped_sending_gets_all_its_answers(self):
+        file, = self.start_board("observe")
+        context = ssl.create_default_context(cafile=self.folder / "camera.remote/certificate.pem")
+        context.check_hostname = False
+        coming, going = ssl.MemoryBIO(), ssl.MemoryBIO()
+        tls = context.wrap_bio(coming, going)
+        call = {"jsonrpc": "2.0", "id": 1, "method": "info"}
+        token = json.loads(file.read_text())["token"]
+        auth = {**call, "method": "auth", "params": {"token": token}}
+        with socket.create_connection((BOARD, 9992), PATIENCE_S) as link:
+            while not tls.version():
+                try:
+                    tls.do_handshake()
+                except ssl.SSLWantReadError:
+                    link.sendall(going.read())
+                    coming.write(link.recv(65536))
+            tls.write(f"{json.dumps(auth)}\n{json.dumps([call] * 200)}\n".encode())
+            self.assertRaises(ssl.SSLWantReadError, tls.unwrap)
+            link.sendall(going.read())
+            while data := link.recv(65536):
+                coming.write(data)
+        text = b""
+        while text.count(b"\n") < 2:
+            text += tls.read(65536)
+        self.assertEqual(len(json.loads(text.splitlines()[1])), 200)
+
     def test_a_shot_from_the_cli_from_c_and_from_python(self):
         file, = self.start_board("control")
         self.assertEqual(file.stat().st_mode & 0o077, 0)

@@ -1,4 +1,5 @@
 """Stored state, safe endings, and what the daemon tells systemd."""
+import json
 import os
 import re
 import signal
@@ -45,6 +46,17 @@ class Service(Case):
         self.assertEqual(client.call("shot.start", exposure="1ms")["shot"], 3)
         client.call("sim.step", fields=6)
         self.assertNotIn("interrupted", (self.restart(*folders), self.log)[1])
+
+    def test_a_hard_linked_backup_of_the_settings_stays_as_it_was(self):
+        self.start_sim("--state-dir", "state")
+        client = self.connect()
+        client.call("settings.set", gain_db=7)
+        os.link(self.folder / "state/settings.json", self.folder / "backup")
+        for gain in (8, 9, 10, 11):
+            client.call("settings.set", gain_db=gain)
+        for name, gain in (("backup", 7), ("state/settings.json", 11)):
+            stored = json.loads((self.folder / name).read_text())
+            self.assertEqual(stored["settings"]["gain_db"], gain)
 
     def test_presets_and_the_start_up_preset(self):
         self.start_sim("--state-dir", "state")

@@ -62,9 +62,9 @@ TEST(a_batch_is_cut_short_once_its_answers_are_too_large)
     json_object *reply = rig_send(rig, batch);
     while (json_object_object_get(json_object_array_get_idx(reply, served), "result"))
         served++;
-    assert_near((long long)served, 8 * MIB / (long long)each + 1, 1);
+    assert_near((long long)served, 16 * MIB / (long long)each + 1, 1);
     assert_int_equal(json_object_array_length(reply), 256);
-    assert_contains(rig_error(part(reply, "255"), "limit"), "8388608 bytes");
+    assert_contains(rig_error(part(reply, "255"), "limit"), "16777216 bytes");
     assert_int_equal(length_at(call(rig, "shot.get", NONE), "frames"), 1000);
     free(batch);
     rig_close(rig);
@@ -75,13 +75,37 @@ TEST(a_client_that_is_owed_too_much_can_still_stop_the_camera)
     struct rig *rig = rig_example("icx204", "ad9992");
 
     call(rig, "shot.start", "'exposure': '1h'");
-    rig->backlog = (size_t)8 * MIB;
+    rig->backlog = (size_t)16 * MIB;
     refusal(rig, "limit", "status", NONE);
-    assert_contains(refusal(rig, "limit", "shot.abort", NONE), "the call was carried out");
+    assert_string_equal(string_at(call(rig, "shot.abort", NONE), "truncated"), "true");
     rig->backlog = 0;
     assert_string_equal(string_at(rig_finish(rig), "outcome"), "aborted");
-    rig->backlog = (size_t)8 * MIB;
+    rig->backlog = (size_t)16 * MIB;
     assert_string_equal(string_at(call(rig, "power.set", "'state': 'off'"), "state"), "off");
+    rig_close(rig);
+}
+
+static size_t claimed_backlog(void *context)
+{
+    return *(size_t *)context;
+}
+
+TEST(when_all_are_owed_too_much_a_client_that_reads_is_still_served)
+{
+    struct rig *rig = rig_example("icx204", "ad9992");
+    size_t others = (size_t)64 * MIB - 65537;
+    struct session *other =
+        session_open(rig->api, &(struct transport){&others, NULL, claimed_backlog},
+                     &(struct peer){ROLE_OBSERVE});
+
+    rig->backlog = 65536;
+    call(rig, "status", NONE);
+    others++;
+    assert_contains(refusal(rig, "limit", "status", NONE), "67108864 bytes");
+    others *= 2;
+    rig->backlog--;
+    call(rig, "status", NONE);
+    session_close(other);
     rig_close(rig);
 }
 
@@ -108,6 +132,7 @@ int main(void)
         cmocka_unit_test(lines_are_the_same_however_they_arrive),
         cmocka_unit_test(a_batch_is_cut_short_once_its_answers_are_too_large),
         cmocka_unit_test(a_client_that_is_owed_too_much_can_still_stop_the_camera),
+        cmocka_unit_test(when_all_are_owed_too_much_a_client_that_reads_is_still_served),
         cmocka_unit_test(a_batch_goes_a_request_at_a_time_and_ends_with_its_connection),
     };
 
