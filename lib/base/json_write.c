@@ -9,7 +9,7 @@
 static void put_escape(struct buffer *text, char character)
 {
     static const char meanings[] = "\"\\\b\f\n\r\t", letters[] = "\"\\bfnrt";
-    const char *known = memchr(meanings, character, strlen(meanings));
+    const char *known = strchr(meanings, character);
     char escape[8] = {'\\'};
 
     if (known)

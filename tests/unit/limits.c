@@ -5,7 +5,7 @@
 #include "tests/support/random.h"
 #include "tests/support/rig.h"
 
-#define MIB (1024 * 1024)
+#define MIB (INT64_C(1024) * 1024)
 
 /* What the inbox makes of the text, however it is cut up: each line, or ! for one too long. */
 static void expect_lines(const char *text, size_t most, const char *expected)
@@ -75,12 +75,12 @@ TEST(a_client_that_is_owed_too_much_can_still_stop_the_camera)
     struct rig *rig = rig_example("icx204", "ad9992");
 
     call(rig, "shot.start", "'exposure': '1h'");
-    rig->backlog = (size_t)16 * MIB;
+    rig->backlog = 16 * MIB;
     refusal(rig, "limit", "status", NONE);
     assert_string_equal(string_at(call(rig, "shot.abort", NONE), "truncated"), "true");
     rig->backlog = 0;
     assert_string_equal(string_at(rig_finish(rig), "outcome"), "aborted");
-    rig->backlog = (size_t)16 * MIB;
+    rig->backlog = 16 * MIB;
     assert_string_equal(string_at(call(rig, "power.set", "'state': 'off'"), "state"), "off");
     rig_close(rig);
 }
@@ -93,7 +93,7 @@ static size_t claimed_backlog(void *context)
 TEST(when_all_are_owed_too_much_a_client_that_reads_is_still_served)
 {
     struct rig *rig = rig_example("icx204", "ad9992");
-    size_t others = (size_t)64 * MIB - 65537;
+    size_t others = 64 * MIB - 65537;
     struct session *other =
         session_open(rig->api, &(struct transport){&others, NULL, claimed_backlog},
                      &(struct peer){ROLE_OBSERVE});
