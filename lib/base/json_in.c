@@ -134,21 +134,26 @@ static bool read_escape(struct reader *reader)
     return true;
 }
 
+/* Up to a quote, an escape, a control character or bad UTF-8. */
+static const char *past_plain(const char *at)
+{
+    for (size_t bytes; (unsigned char)*at >= ' ' && *at != '"' && *at != '\\' &&
+                       (bytes = (unsigned char)*at < 0x80 ? 1 : utf8_length(at));)
+        at += bytes;
+    return at;
+}
+
 /* From past the opening quote. The text goes to the end of `strings`. */
 static bool read_string(struct reader *reader)
 {
     for (;;) {
-        const char *start = reader->at, *at = start;
-        size_t bytes = 1;
+        const char *at = past_plain(reader->at);
 
-        while ((unsigned char)*at >= ' ' && *at != '"' && *at != '\\' &&
-               (bytes = (unsigned char)*at < 0x80 ? 1 : utf8_length(at)))
-            at += bytes;
-        buffer_add(&reader->strings, start, (size_t)(at - start));
+        buffer_add(&reader->strings, reader->at, (size_t)(at - reader->at));
         reader->at = at + (*at == '"');
         if (*at == '"')
             return true;
-        if (bytes == 0)
+        if ((unsigned char)*at >= 0x80)
             return flawed(reader, ERROR_PARSE, "a string is not UTF-8; save the text as UTF-8");
         if (at == reader->end || *at == '\n')
             return flawed(reader, ERROR_PARSE, "a string is not closed on its line");
@@ -157,6 +162,24 @@ static bool read_string(struct reader *reader)
         if (!read_escape(reader))
             return false;
     }
+}
+
+/* One with no escapes needs no copy in between. */
+static bool read_text(struct reader *reader, json_object **value)
+{
+    const char *start = reader->at, *end = past_plain(start);
+    size_t used = reader->strings.length;
+
+    if (*end == '"') {
+        *value = json_object_new_string_len(start, (int)(end - start));
+        reader->at = end + 1;
+        return true;
+    }
+    if (!read_string(reader))
+        return false;
+    *value = json_object_new_string(reader->strings.at + used);
+    reader->strings.length = used;
+    return true;
 }
 
 static const char *past_digits(const char *at)
@@ -273,8 +296,6 @@ static bool take_word(struct reader *reader, const char *word)
 /* Even after a failure, *value is the caller's to free. */
 static bool read_value(struct reader *reader, const struct place *place, json_object **value)
 {
-    size_t used = reader->strings.length;
-
     *value = NULL;
     if (++reader->values > JSON_MAX_VALUES)
         return flawed(reader, ERROR_LIMIT, "there can be %d values", JSON_MAX_VALUES);
@@ -282,19 +303,14 @@ static bool read_value(struct reader *reader, const struct place *place, json_ob
         return read_contents(reader, place, *value = json_object_new_object());
     if (take(reader, '['))
         return read_contents(reader, place, *value = json_object_new_array_ext(2));
-    if (take(reader, '"')) {
-        if (!read_string(reader))
-            return false;
-        *value = json_object_new_string_len(reader->strings.at + used,
-                                            (int)(reader->strings.length - used));
-        reader->strings.length = used;
-    } else if (take_word(reader, "true")) {
+    if (take(reader, '"'))
+        return read_text(reader, value);
+    if (take_word(reader, "true"))
         *value = json_object_new_boolean(true);
-    } else if (take_word(reader, "false")) {
+    else if (take_word(reader, "false"))
         *value = json_object_new_boolean(false);
-    } else if (!take_word(reader, "null")) {
+    else if (!take_word(reader, "null"))
         return read_number(reader, value);
-    }
     return true;
 }
 

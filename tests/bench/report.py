@@ -98,6 +98,7 @@ def sensor_of(parts):
 
 def sized_work(folder, times):
     """For each kind of work: the camera, the requests that prepare it, and the request itself."""
+    folder.mkdir()
     usual = write_camera(folder / "usual.json")
     table = subprocess.check_output([BUILD / "ccdtgctl", "compile", usual], text=True)
     (folder / "table.txt").write_text("004 0000000  # again\n" * 400 * (times - 1) + table)
@@ -116,18 +117,22 @@ def sized_work(folder, times):
                   [], reload)}
 
 
-def cost(folder, camera, preparation, message):
-    with manual_daemon(folder / "c", camera) as daemon:
+@contextmanager
+def prepared(path, camera, preparation, message):
+    """Gives the daemon, and what measures its answer in milliseconds."""
+    with manual_daemon(path, camera) as daemon:
         for each in preparation:
-            round_trip(folder / "c", 1, each)
-        return round_trip(folder / "c", 100, message) / 1000, peak_mb(daemon)
+            round_trip(path, 1, each)
+        yield daemon, lambda: round_trip(path, 10, message) / 1000
 
 
 def ten_times(folder):
-    costs = [{name: cost(folder, *work) for name, work in sized_work(folder, times).items()}
-             for times in (1, 10)]
-    for name in costs[0]:
-        (usual_ms, usual_mb), (large_ms, large_mb) = costs[0][name], costs[1][name]
+    usual_work, large_work = (sized_work(folder / str(times), times) for times in (1, 10))
+    for name in usual_work:
+        with prepared(folder / "u", *usual_work[name]) as (usual, time_usual), \
+                prepared(folder / "l", *large_work[name]) as (large, time_large):
+            usual_ms, large_ms = in_turns(time_usual, time_large)
+            usual_mb, large_mb = peak_mb(usual), peak_mb(large)
         row(f"Ten times the {name}", f"{large_ms:.3g} ms, {large_mb:.3g} MB",
             f"{usual_ms:.3g} ms, {usual_mb:.3g} MB",
             max(large_ms / usual_ms, large_mb / usual_mb), 12)
