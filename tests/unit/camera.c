@@ -403,8 +403,9 @@ CHIP_TEST(settings_are_kept_across_a_restart)
     assert_int_equal(strlen(kept), 30);
 
     /* With nowhere to save, nothing changes. */
-    assert_int_equal(unlink(aside), 0);
-    assert_int_equal(rmdir(folder), 0);
+    char *elsewhere = must_format("%s-gone", folder);
+    assert_int_equal(rename(folder, elsewhere), 0);
+    free(elsewhere);
     refusal(rig, "io", "mode.set", "'mode': 'draft'");
     assert_string_equal(string_at(call(rig, "status", NONE), "mode"), "full");
     rig_close(rig);
