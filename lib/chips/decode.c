@@ -126,14 +126,12 @@ int64_t shape_line_tick(const struct field_shape *shape, int64_t line)
 int64_t chip_read(const struct chip *chip, const struct block *block, uint32_t base,
                   const char *format, ...)
 {
-    char name[64];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(name, sizeof name, format, arguments);
+    const struct reg *reg = block_vfind(block, false, format, arguments);
     va_end(arguments);
 
-    const struct reg *reg = block_find(block, name);
     return reg && base + reg->address < MAX_WORDS
                ? reg_value(reg, chip->shadow.wanted[base + reg->address])
                : 0;

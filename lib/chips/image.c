@@ -7,14 +7,12 @@
 
 void image_put(struct image *image, int64_t value, const char *format, ...)
 {
-    char name[64];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(name, sizeof name, format, arguments);
+    const struct reg *reg = block_vfind(image->block, true, format, arguments);
     va_end(arguments);
 
-    const struct reg *reg = block_reg(image->block, "%s", name);
     uint32_t *word = &image->words[reg->address];
     if (value > reg_max(reg) && !image->overflow) {
         image->overflow = reg;

@@ -1,6 +1,5 @@
 #include "lib/chips/map.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,18 +34,26 @@ static _Noreturn void abort_for(const char *name)
     abort();
 }
 
-const struct reg *block_reg(const struct block *block, const char *format, ...)
+const struct reg *block_vfind(const struct block *block, bool required, const char *format,
+                              va_list arguments)
 {
     char name[64];
+
+    vsnprintf(name, sizeof name, format, arguments);
+
+    const struct reg *reg = block_find(block, name);
+    if (!reg && required)
+        abort_for(name);
+    return reg;
+}
+
+const struct reg *block_reg(const struct block *block, const char *format, ...)
+{
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(name, sizeof name, format, arguments);
+    const struct reg *reg = block_vfind(block, true, format, arguments);
     va_end(arguments);
-
-    const struct reg *reg = block_find(block, name);
-    if (!reg)
-        abort_for(name);
     return reg;
 }
 

@@ -1,6 +1,8 @@
 /* A chip's register map, read from etc/chips/. It is all that a driver and its simulator share. */
 #pragma once
 
+#include <stdarg.h>
+
 #include "lib/base/names.h"
 #include "lib/base/schema.h"
 
@@ -80,6 +82,10 @@ const struct constant *map_find_constant(const struct map *map, const char *name
 const struct reg *block_reg(const struct block *block, const char *format, ...) PRINTF_LIKE(2)
     __attribute__((returns_nonnull));
 uint32_t map_constant(const struct map *map, const char *name);
+
+/* By a name that is made as in vprintf(): as block_reg() if required, and else as block_find(). */
+const struct reg *block_vfind(const struct block *block, bool required, const char *format,
+                              va_list arguments) __attribute__((format(printf, 3, 0)));
 
 static inline uint32_t reg_max(const struct reg *reg)
 {

@@ -33,14 +33,12 @@ static const struct reg *optional(const struct block *block, const char *format,
 static const struct reg *optional(const struct block *block, const char *format, ...)
 {
     static const struct reg absent = {.name = "an entry that this chip lacks"};
-    char name[64];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(name, sizeof name, format, arguments);
+    const struct reg *reg = block_vfind(block, false, format, arguments);
     va_end(arguments);
 
-    const struct reg *reg = block_find(block, name);
     return reg ? reg : &absent;
 }
 
