@@ -68,7 +68,6 @@ struct document *document_parse(const char *file, const char *text, struct error
     char *strict = must_format("%s", text);
     struct json_flaw flaw;
     json_object *root;
-    int line = 1;
 
     make_strict(strict);
     if (json_read(strict, strlen(strict), &root, NULL, &flaw)) {
@@ -78,9 +77,7 @@ struct document *document_parse(const char *file, const char *text, struct error
             (struct document){must_format("%s", file), root, strict, json_object_new_object()};
         return document;
     }
-    for (const char *at = strict; at < flaw.at; at++)
-        line += *at == '\n';
-    error_set(error, flaw.kind, "%s:%d: %s", file, line, flaw.what);
+    error_set(error, flaw.kind, "%s:%d: %s", file, flaw.line, flaw.what);
     free(strict);
     return NULL;
 }

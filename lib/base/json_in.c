@@ -35,6 +35,7 @@ static bool flawed(struct reader *reader, enum error_kind kind, const char *form
 
     reader->flaw->kind = kind;
     reader->flaw->at = reader->at;
+    reader->flaw->line = reader->line;
     va_start(arguments, format);
     vsnprintf(reader->flaw->what, sizeof reader->flaw->what, format, arguments);
     va_end(arguments);
@@ -75,14 +76,14 @@ static void append_path(const struct reader *reader, const struct place *place, 
         append(path, JSON_PATH_SIZE, "[%zu]", place->index);
 }
 
-static void note_line(struct reader *reader, const struct place *place, int line)
+static void note_line(struct reader *reader, const struct place *place)
 {
     if (!reader->lines)
         return;
 
     char path[JSON_PATH_SIZE] = "";
     append_path(reader, place, path);
-    json_object_object_add(reader->lines, path, json_object_new_int(line));
+    json_object_object_add(reader->lines, path, json_object_new_int(reader->line));
 }
 
 /* The value of "\uXXXX", or -1. */
@@ -240,7 +241,7 @@ static bool read_member(struct reader *reader, const struct place *place, json_o
         return flawed(reader, ERROR_PARSE, "%s is given twice", path);
     }
     buffer_add(&reader->strings, "", 1);
-    note_line(reader, place, reader->line);
+    note_line(reader, place);
     if (!take(reader, ':'))
         return unexpected(reader, "a colon after the key");
 
@@ -256,7 +257,7 @@ static bool read_item(struct reader *reader, const struct place *place, json_obj
     json_object *value;
 
     skip_space(reader);
-    note_line(reader, place, reader->line);
+    note_line(reader, place);
 
     bool ok = read_value(reader, place, &value);
     json_object_array_add(array, value);
@@ -320,7 +321,7 @@ bool json_read(const char *text, size_t length, json_object **value, json_object
     struct reader reader = {text, text + length, 1, .lines = lines, .flaw = flaw};
 
     skip_space(&reader);
-    note_line(&reader, NULL, reader.line);
+    note_line(&reader, NULL);
 
     bool ok = read_value(&reader, NULL, value);
     skip_space(&reader);

@@ -17,6 +17,7 @@ enum { JSON_MAX_DEPTH = 32, JSON_MAX_VALUES = 100000, JSON_MAX_OBJECTS = 10000 }
 struct json_flaw {
     enum error_kind kind;
     const char *at;
+    int line;
     char what[JSON_PATH_SIZE + 64];
 };
 
