@@ -1,4 +1,3 @@
-#include <stdio.h>
 #include <string.h>
 
 #include "daemon/api/method.h"
@@ -32,31 +31,21 @@ static bool save(struct call *call, struct error *error)
     return preset_list(call, error);
 }
 
-/* Always false. If there is no such preset, the name is at fault. */
-static bool blame_name(struct error *error)
-{
-    if (error->kind == ERROR_NOT_FOUND)
-        snprintf(error->parameter, sizeof error->parameter, "name");
-    return false;
-}
-
 static bool load(struct call *call, struct error *error)
 {
     const struct plan *plan = control_plan(call->control);
     struct settings settings = plan->settings;
 
-    if (!preset_read(call->control->setup.state_dir, get_string(&call->params, "name", ""),
-                     plan->chip, &settings, error))
-        return blame_name(error);
-    return apply_settings(call, &settings, "a preset", error);
+    return preset_read(call->control->setup.state_dir, get_string(&call->params, "name", ""),
+                       plan->chip, &settings, error) &&
+           apply_settings(call, &settings, "a preset", error);
 }
 
 static bool delete (struct call *call, struct error *error)
 {
-    if (!preset_delete(call->control->setup.state_dir, get_string(&call->params, "name", ""),
-                       error))
-        return blame_name(error);
-    return preset_list(call, error);
+    return preset_delete(call->control->setup.state_dir, get_string(&call->params, "name", ""),
+                         error) &&
+           preset_list(call, error);
 }
 
 #define NAME_MEMBER \

@@ -45,6 +45,7 @@ static char *existing_path(const char *state_dir, const char *name, struct error
     if (!path || store_exists(path))
         return path;
     error_set(error, ERROR_NOT_FOUND, "there is no preset \"%s\"; preset.list names them", name);
+    append(error->parameter, sizeof error->parameter, "name");
     free(path);
     return NULL;
 }
