@@ -16,7 +16,6 @@ struct api {
     void (*on_change)(void *context);
     void *context;
     json_object *no_params;
-    json_object *frames_told; /* while waiting calls are answered */
     struct tokens tokens;
     struct lock {
         struct session *holder; /* or NULL */

@@ -6,46 +6,32 @@
 #include "daemon/api/reply.h"
 #include "lib/base/json_write.h"
 
-/* While one shot's end is told to many, its frames are written out only once. */
-static json_object *frames_of(const struct call *call, const struct shot_record *record)
+/* `frames` keeps the text of the frames, so that it is made once for all who wait for that shot. */
+static void add_record(struct call *call, json_object **frames)
 {
-    struct api *api = call->session->api;
-
-    if (!api->frames_told)
-        api->frames_told = json_frozen(
-            shot_record_frames(control_plan(call->control)->chip, record, LOGGED_FRAMES));
-    return json_object_get(api->frames_told);
-}
-
-static void forget_frames(struct api *api)
-{
-    json_object_put(api->frames_told);
-    api->frames_told = NULL;
-}
-
-static void add_record(struct call *call, const struct shot_record *record)
-{
+    const struct chip *chip = control_plan(call->control)->chip;
+    const struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
     struct error full;
 
-    put_shot_record(call->result, control_plan(call->control)->chip, record, 0);
-    if (reply_has_room(call->session, &full))
-        put(call->result, "frames", frames_of(call, record));
-    else
+    if (!record || !call->reply)
+        return;
+    put_shot_record(call->result, chip, record, 0);
+    if (!reply_has_room(call->session, &full)) {
         put_bool(call->result, "truncated", true);
+        return;
+    }
+    if (!*frames)
+        *frames = json_frozen(shot_record_frames(chip, record, LOGGED_FRAMES));
+    put(call->result, "frames", json_object_get(*frames));
 }
 
 /* A notification has no reply. */
 static void answer(struct call *call, const struct error *error)
 {
-    struct shot_record *record = shot_log_find(&call->control->shots, call->wait_for_shot);
-
-    if (call->reply && error) {
+    if (call->reply && error)
         reply_add_error(call->reply, call->id, error);
-    } else if (call->reply) {
-        if (record)
-            add_record(call, record);
+    else if (call->reply)
         reply_add_result(call->reply, call->id, call->result);
-    }
     json_object_put(call->result);
     json_object_put(call->id);
     plan_free(call->copy);
@@ -90,8 +76,12 @@ void call_conclude(struct call *given, const struct error *error)
     struct api *api = given->session->api;
 
     if (error || !must_wait(given)) {
+        json_object *frames = NULL;
+
+        if (!error)
+            add_record(given, &frames);
         answer(given, error);
-        forget_frames(api);
+        json_object_put(frames);
         return;
     }
 
@@ -121,6 +111,7 @@ void api_release_field_waits(struct api *api, const struct error *fault)
 
 void api_end_waits(struct api *api, const struct note *note)
 {
+    json_object *frames = NULL;
     bool any = false;
 
     if (note->kind == NOTE_FAULT) {
@@ -132,11 +123,12 @@ void api_end_waits(struct api *api, const struct note *note)
     for (struct call *call = TAILQ_FIRST(&api->waiting), *next; call; call = next) {
         next = TAILQ_NEXT(call, link);
         if (call->wait_for_shot ? !must_wait(call) : note->field >= call->wait_for_field) {
+            add_record(call, &frames);
             stop_waiting(api, call, NULL);
             any = true;
         }
     }
-    forget_frames(api);
+    json_object_put(frames);
     if (any)
         api_watch_fields(api);
 }
