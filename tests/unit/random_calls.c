@@ -1,5 +1,5 @@
 /*
- * Random sequences of the methods that change a camera. Closing the rig checks that no rule of the
+ * Random sequences of every method. Closing the rig checks that no rule of the
  * chip was broken, and that the shadow is what the chip holds. SEED and CALLS choose others.
  */
 #include <stdio.h>
@@ -48,6 +48,36 @@ static json_object *use_outputs(struct rig *rig)
                        PICK("once", "rapidshot"), 1 + (int)random_below(4));
     default:
         return rig_try(rig, "counter.stop", "'counter': '%s'", counter);
+    }
+}
+
+static json_object *load_same_sensor(struct rig *rig)
+{
+    bool idle = !rig->plan->timeline.shot.id;
+    json_object *response = rig_try(rig, "camera.load", "'sensor': %s",
+                                    json_line(rig->plan->camera->sensor->document->root));
+
+    return idle ? rig_result(response) : response;
+}
+
+static json_object *any_rare_call(struct rig *rig)
+{
+    switch (random_below(8)) {
+    case 0:
+        return load_same_sensor(rig);
+    case 1:
+        return rig_try(rig, "auth", "'token': 'wrong'");
+    case 2:
+        return rig_try(rig, "gpo.get", "'gpo': %d", 1 + (int)random_below(8));
+    case 3:
+        return rig_try(rig, "register.get", "'address': %d", (int)random_below(128));
+    case 4:
+        return rig_try(rig, "wave.get", "'lines': [0, %d]", (int)random_below(4));
+    default:
+        return rig_try(rig,
+                       PICK("rpc.discover", "info", "preset.list", "shot.wait", "register.list",
+                            "events.subscribe"),
+                       NONE);
     }
 }
 
@@ -100,6 +130,9 @@ static void run_on(const char *sensor, const char *chip)
     struct rig *rig = rig_open(example_path(name), scratch_path(name + strlen("cameras/")), true);
     *story = '\0';
     for (long left = from_environment("CALLS", 600); left > 0 && !rig->first_breach[0]; left--) {
+        if (one_in(10))
+            any_rare_call(rig);
+
         json_object *response = any_call(rig), *result = json_object_object_get(response, "result");
 
         if (result)
